@@ -27,11 +27,11 @@ type Graph struct {
 // Dropped counts the rows that took no part in a run, by reason.
 type Dropped struct {
 	SelfLoops     int64 `json:"self_loops"`
-	RepeatedEdges int64 `json:"repeated_edges"`      // in either direction
-	UnknownEnds   int64 `json:"unknown_node_edges"`  // edges that name a node which is not there
-	OneWayEdges   int64 `json:"one_way_edges"`       // with mutual
-	Unlocated     int64 `json:"unlocated_nodes"`     // in a spatial question
-	AtOrigin      int64 `json:"nodes_at_origin"`     // at latitude 0, longitude 0, with drop_origin
+	RepeatedEdges int64 `json:"repeated_edges"`       // in either direction
+	UnknownEnds   int64 `json:"unknown_node_edges"`   // edges that name a node which is not there
+	OneWayEdges   int64 `json:"one_way_edges"`        // with mutual
+	Unlocated     int64 `json:"unlocated_nodes"`      // in a spatial question
+	AtOrigin      int64 `json:"nodes_at_origin"`      // at latitude 0, longitude 0, with drop_origin
 	OutsideRegion int64 `json:"nodes_outside_region"` // read, but not in the region
 }
 
