@@ -2,7 +2,9 @@
 package parallel
 
 import (
+	"fmt"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 )
@@ -19,19 +21,34 @@ func Threads(asked int) int {
 // No two concurrent calls have the same thread number.
 func Chunks(threads, n, size int, work func(thread, start, end int)) {
 	var next atomic.Int64
-	loop := func(thread int) {
-		for {
-			end := int(next.Add(int64(size)))
-			if end-size >= n {
-				return
-			}
+	onThreads(min(Threads(threads), (n+size-1)/size), func(thread int) {
+		for end := int(next.Add(int64(size))); end-size < n; end = int(next.Add(int64(size))) {
 			work(thread, end-size, min(end, n))
 		}
+	})
+}
+
+// onThreads runs work on each thread and waits. A panic on any of them is raised again in the caller's
+// goroutine, where a server can recover from it.
+func onThreads(threads int, work func(thread int)) {
+	if threads <= 1 {
+		work(0)
+		return
 	}
 	var group sync.WaitGroup
-	for thread := 1; thread < min(Threads(threads), (n+size-1)/size); thread++ {
-		group.Go(func() { loop(thread) })
+	var failure atomic.Pointer[string]
+	for thread := range threads {
+		group.Go(func() {
+			defer func() {
+				if cause := recover(); cause != nil {
+					failure.Store(new(fmt.Sprintf("%v\n%s", cause, debug.Stack())))
+				}
+			}()
+			work(thread)
+		})
 	}
-	loop(0)
 	group.Wait()
+	if cause := failure.Load(); cause != nil {
+		panic(*cause)
+	}
 }
