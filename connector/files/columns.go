@@ -91,10 +91,17 @@ func plainName(header string) string {
 	}, header)
 }
 
+// namesID reports whether a header is that of an id, and not just of a name or a label.
+func namesID(header string) bool {
+	return slices.ContainsFunc(synonymsByName[plainName(header)], func(is synonym) bool { return is.role == idRole && is.group < 2 })
+}
+
 // layout says which columns could have each role. More than one is an error once the role is needed.
 type layout [roles][]int
 
 func (l *layout) has(r role) bool { return len(l[r]) > 0 }
+
+func (l *layout) locates() bool { return l.has(latRole) || l.has(xRole) || l.has(locationRole) }
 
 func (l *layout) found() (count int) {
 	for r := range roles {

@@ -50,7 +50,9 @@ func (s edgeSchema) withoutHeader(t *table, lines []line) (start, error) {
 		return len(fields) > 1 && (len(fields) == len(model.fields) || s.couldBeEdge(fields, &ends))
 	}), 0)
 	first := start{line: lines[i], delimiter: model.delimiter, fields: lines[i].cut(model.delimiter), layout: ends}
-	first.isHeader = !s.couldBeEdge(first.fields, &ends)
+	if first.isHeader = !s.couldBeEdge(first.fields, &ends); !first.isHeader {
+		first.fields = first.line.fields(first.delimiter)
+	}
 	named := s.SourceColumn != "" && position(s.SourceColumn) < 0 || s.TargetColumn != "" && position(s.TargetColumn) < 0
 	switch place := t.placeOf(first.line); {
 	case len(first.fields) < 2:

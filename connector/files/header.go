@@ -20,9 +20,15 @@ type line struct {
 	comment        bool
 }
 
+// fields returns nothing if the line cannot be split with this delimiter.
+func (l line) fields(delimiter byte) []string {
+	fields, _, _, _ := newSplitter(delimiter).split(nil, l.fromHere, true)
+	return fields
+}
+
 // cut returns the line's fields, without the empty ones at its end.
 func (l line) cut(delimiter byte) []string {
-	fields, _, _, _ := newSplitter(delimiter).split(nil, l.fromHere, true)
+	fields := l.fields(delimiter)
 	for len(fields) > 0 && fields[len(fields)-1] == "" {
 		fields = fields[:len(fields)-1]
 	}
@@ -153,7 +159,7 @@ func asHeader(t *table, l line, of schema) (best start, found bool) {
 // asRow reads a line with the first delimiter that divides it.
 func asRow(t *table, l line) start {
 	for _, delimiter := range []byte(t.delimiters) {
-		if fields, _, _, _ := newSplitter(delimiter).split(nil, l.fromHere, true); len(fields) > 1 {
+		if fields := l.fields(delimiter); len(fields) > 1 {
 			return start{line: l, delimiter: delimiter, fields: fields}
 		}
 	}

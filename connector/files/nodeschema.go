@@ -106,7 +106,15 @@ func (t *table) holdsPoints() bool {
 
 // chooseNodeColumns checks the columns that a pull reads.
 func (t *table) chooseNodeColumns(what connector.Selection) error {
-	if !t.has(latRole) && !t.has(xRole) && !t.has(locationRole) && (!what.Keywords || !t.has(keywordsRole)) {
+	// In a table of check-ins, id is the row's own and user_id the node's.
+	id := t.header[t.layout[idRole][0]]
+	if i := slices.IndexFunc(t.header, func(other string) bool { return other != id && namesID(other) }); i >= 0 && t.IDColumn == "" && namesID(id) {
+		if what.Locate != "" {
+			return t.headerErrorf("both %q and %q could be the id column; choose with `id_column`", id, t.header[i])
+		}
+		t.warn("%s: %q is read as the id, and not %q; otherwise set `id_column`", t.headerPlace, id, t.header[i])
+	}
+	if !t.locates() && (!what.Keywords || !t.has(keywordsRole)) {
 		return t.headerErrorf("no location among the columns %s; name them with `lat_column` and `lon_column`, `x_column` and `y_column`, or `location_column`", listed(t.header))
 	}
 	for _, column := range []struct {
