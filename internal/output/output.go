@@ -40,6 +40,7 @@ var formats = []format{
 	{"table", []string{".txt"}, writeTable},
 	{"jsonl", []string{".jsonl", ".ndjson"}, writeJSONLines},
 	{"csv", []string{".csv"}, writeCSV},
+	{"geojson", []string{".geojson"}, writeGeoJSON},
 	{"html", []string{".html", ".htm"}, writeHTML},
 	{"stats", nil, writeStats},
 }
