@@ -28,6 +28,12 @@ type Sidecar struct {
 // It is killed when the test ends, and its log is shown if the test failed.
 func Serve(t testing.TB, arguments ...string) *Sidecar {
 	t.Helper()
+	return ServeWithSecret(t, Secret, arguments...)
+}
+
+// ServeWithSecret is Serve with another secret, or with none.
+func ServeWithSecret(t testing.TB, secret string, arguments ...string) *Sidecar {
+	t.Helper()
 	s := &Sidecar{logPath: filepath.Join(t.TempDir(), "sidecar.log"), exited: make(chan struct{})}
 	log, err := os.Create(s.logPath)
 	if err != nil {
@@ -36,7 +42,7 @@ func Serve(t testing.TB, arguments ...string) *Sidecar {
 	defer log.Close()
 	fixed := []string{"serve", "--http-listen", "127.0.0.1:0", "--sql-listen", "127.0.0.1:0", "--log-format", "json"}
 	command := exec.Command(Binary(t), append(fixed, arguments...)...)
-	command.Env = append(Environ(), "KITH_SECRET="+Secret)
+	command.Env = append(Environ(), "KITH_SECRET="+secret)
 	command.Stdout, command.Stderr = log, log
 	if err := command.Start(); err != nil {
 		t.Fatal(err)
