@@ -17,8 +17,9 @@ import (
 )
 
 const (
-	// Role is the ordinary role that kith uses. It can create tables and roles.
-	Role      = "kith"
+	// Role is the ordinary role that kith uses. It can create tables and roles. Were it named kith,
+	// the default search path would put its tables in the schema kith.
+	Role      = "kith_dev"
 	superuser = "postgres"
 	// marker is the cluster_name that tells a throwaway cluster from anybody's own.
 	marker    = "kith-throwaway"
