@@ -5,20 +5,16 @@ import (
 	"slices"
 
 	"github.com/twpayne/go-geom"
-	"github.com/twpayne/go-geom/xy"
 )
 
 // cutAtAntimeridian brings a hull whose longitudes run past ±180 back into range, in two parts if it crosses
-// there, and winds rings anticlockwise. RFC 7946 asks for both.
+// there, as RFC 7946 asks.
 func cutAtAntimeridian(hull geom.T) geom.T {
 	var path []geom.Coord
 	for pair := range slices.Chunk(hull.FlatCoords(), 2) {
 		path = append(path, pair)
 	}
 	_, isRing := hull.(*geom.Polygon)
-	if isRing && !xy.IsRingCounterClockwise(geom.XY, hull.FlatCoords()) {
-		slices.Reverse(path)
-	}
 	bounds := hull.Bounds()
 	var parts [][]geom.Coord
 	for turn := math.Floor((bounds.Min(0) + 180) / 360); len(parts) == 0 || turn*360-180 < bounds.Max(0); turn++ {
