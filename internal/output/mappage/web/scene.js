@@ -99,13 +99,14 @@ export class Scene {
     const shapes = [];
     const markers = [];
     const taken = new Set();
+    const leastMarker = this.layout.extents.size > 100 ? 2 : 5;
     for (const [family, extent] of this.layout.extents) {
       const [x, y] = this.pixel([extent.x, extent.y]);
       const radius = extent.radius * this.view.scale;
       if (family === chosen || !this.shows([x, y], radius + 20)) continue;
       if (radius < smallestShape) {
         const cell = Math.round(x / 4) * 65536 + Math.round(y / 4);
-        if (!taken.has(cell)) markers.push({ target: { family }, x, y, radius: Math.min(16, 2.5 + family.members.length ** 0.35) });
+        if (!taken.has(cell)) markers.push({ target: { family }, x, y, radius: Math.min(16, leastMarker + family.members.length ** 0.35) });
         taken.add(cell);
         continue;
       }
