@@ -1,6 +1,9 @@
 package connector
 
-import "context"
+import (
+	"context"
+	"time"
+)
 
 // Database is a PostgreSQL or Neo4j database that holds named graphs. It is safe for concurrent use.
 type Database interface {
@@ -29,6 +32,8 @@ type Database interface {
 type GraphInfo struct {
 	Name       string         `json:"name"`
 	Definition map[string]any `json:"definition"`
+	// DefinedAt changes whenever the graph is defined or loaded again.
+	DefinedAt time.Time `json:"defined_at"`
 }
 
 // Finding is the outcome of one check of an installation.

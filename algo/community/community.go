@@ -3,7 +3,9 @@ package community
 
 import (
 	"cmp"
+	"context"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"kith/algo/fault"
@@ -53,6 +55,15 @@ func (c *Community) Density() float64 {
 // Compare gives the order of every answer: larger first, then by id.
 func Compare(a, b Community) int {
 	return cmp.Or(cmp.Compare(len(b.Members), len(a.Members)), cmp.Compare(a.ID, b.ID))
+}
+
+// CompareIDs orders communities by id alone, which breaks every tie.
+func CompareIDs(a, b Community) int { return cmp.Compare(a.ID, b.ID) }
+
+// First returns up to n of the communities, from the first, with families among those alone.
+func First(ctx context.Context, communities []Community, n int) ([]Community, error) {
+	communities = slices.Clone(communities[:min(n, len(communities))])
+	return communities, AssignFamilies(ctx, communities, 0)
 }
 
 // Label places one node in an answer.

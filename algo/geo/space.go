@@ -20,8 +20,8 @@ const (
 	// Tolerance widens every distance bound by this share, so that exact ties are inside.
 	Tolerance = 1e-9
 
-	// maxCoordinate keeps the fourth powers that a circle through three points needs finite.
-	maxCoordinate = 1e30
+	// MaxCoordinate bounds x and y. It keeps the fourth powers that a circle through three points needs finite.
+	MaxCoordinate = 1e30
 	degree        = math.Pi / 180
 )
 
@@ -52,8 +52,8 @@ func (s Space) Check(p Point) error {
 	switch {
 	case math.IsNaN(p.X) || math.IsNaN(p.Y):
 		return fault.Invalid.Errorf("a coordinate is NaN; leave the location empty if it is unknown")
-	case s == Plane && max(math.Abs(p.X), math.Abs(p.Y)) > maxCoordinate:
-		return fault.Invalid.Errorf("x %v, y %v is beyond ±%v; leave the location empty if it is unknown", p.X, p.Y, maxCoordinate)
+	case s == Plane && max(math.Abs(p.X), math.Abs(p.Y)) > MaxCoordinate:
+		return fault.Invalid.Errorf("x %v, y %v is beyond ±%v; leave the location empty if it is unknown", p.X, p.Y, MaxCoordinate)
 	case s == Plane:
 		return nil
 	case math.Abs(p.Y) > 90 && math.Abs(p.Y) <= 180 && math.Abs(p.X) <= 90:
@@ -121,4 +121,26 @@ func (s Space) Reach2(distance float64) float64 {
 func Chord2(a, b Vec) float64 {
 	x, y, z := a.X-b.X, a.Y-b.Y, a.Z-b.Z
 	return x*x + y*y + z*z
+}
+
+// CheckDistance returns an error unless distance is a number of zero or more.
+func CheckDistance(distance float64) error {
+	if !(distance >= 0) || math.IsInf(distance, 0) {
+		return fault.Invalid.Errorf("`distance` must be a number of 0 or more, not %v", distance)
+	}
+	return nil
+}
+
+// CoversAll reports whether a circle of this diameter covers the whole space.
+func (s Space) CoversAll(diameter float64) bool {
+	return s == Sphere && diameter*(1+Tolerance) >= 2*math.Pi*EarthRadius
+}
+
+// CheckDiameter is CheckDistance for circles. A cap larger than a hemisphere is not convex, which every
+// method here relies on.
+func (s Space) CheckDiameter(diameter float64) error {
+	if s == Sphere && diameter > 20_000_000 && !s.CoversAll(diameter) {
+		return fault.Invalid.Errorf("a circle of %.0f km is more than half the Earth; give a `distance` up to 20000km, or 40100km for no bound", diameter/1000)
+	}
+	return CheckDistance(diameter)
 }

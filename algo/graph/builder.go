@@ -23,6 +23,9 @@ type Node struct {
 type Builder struct {
 	// Mutual keeps only the pairs that are linked both ways.
 	Mutual bool
+	// CountsAt, if set, limits the counts of dropped edges to those whose first end is where it says, so that
+	// the counts of overlapping tiles add up.
+	CountsAt func(geo.Point) bool
 
 	space    geo.Space
 	ids      idTable
@@ -84,7 +87,9 @@ func (b *Builder) AddEdge(source, target string) error {
 	case !knownSource || !knownTarget:
 		b.dropped.UnknownEnds++
 	case u == v:
-		b.dropped.SelfLoops++
+		if b.counts(u) {
+			b.dropped.SelfLoops++
+		}
 	default:
 		block := &b.edges[len(b.edges)-1]
 		if len(*block) == cap(*block) {
@@ -95,6 +100,8 @@ func (b *Builder) AddEdge(source, target string) error {
 	}
 	return nil
 }
+
+func (b *Builder) counts(v int32) bool { return b.CountsAt == nil || b.CountsAt(b.points[v]) }
 
 // Build returns the graph of the rows so far. More rows may be added and Build called again.
 func (b *Builder) Build() *Graph {
@@ -157,26 +164,36 @@ func (b *Builder) link(g *Graph, order []int32) {
 			slices.Sort(targets[offsets[v]:offsets[v+1]])
 		}
 	})
-	rows, distinct, kept := len(targets), 0, 0
-	for v := range n {
-		list := targets[offsets[v]:offsets[v+1]]
-		offsets[v] = kept
-		for i := 0; i < len(list); i++ {
-			first := list[i]
-			for i+1 < len(list) && list[i+1]>>1 == first>>1 {
-				i++
+	g.Adjacency = Adjacency{offsets, targets}
+	b.simplify(g, order)
+}
+
+// simplify leaves one entry for each neighbour, and counts the rows that this drops.
+func (b *Builder) simplify(g *Graph, order []int32) {
+	kept := 0
+	for v := range int32(g.Len()) {
+		list, counts := g.Neighbors(v), b.counts(order[v])
+		g.Offsets[v] = kept
+		for start, end := 0, 0; start < len(list); start = end {
+			w := list[start] >> 1
+			for end++; end < len(list) && list[end]>>1 == w; {
+				end++
 			}
-			distinct++
-			if !b.Mutual || list[i] != first {
-				targets[kept] = first >> 1
+			keep := !b.Mutual || list[end-1] != list[start]
+			if keep {
+				g.Targets[kept] = w
 				kept++
+			}
+			if (!keep || end-start > 1) && counts && v < w {
+				g.dropped.RepeatedEdges += int64(end - start - 1)
+				if !keep {
+					g.dropped.OneWayEdges++
+				}
 			}
 		}
 	}
-	offsets[n] = kept
-	if targets = targets[:kept]; kept < rows*3/4 {
-		targets = slices.Clone(targets)
+	rows := len(g.Targets)
+	if g.Offsets[g.Len()], g.Targets = kept, g.Targets[:kept]; kept < rows*3/4 {
+		g.Targets = slices.Clone(g.Targets)
 	}
-	g.Adjacency = Adjacency{offsets, targets}
-	g.dropped.RepeatedEdges, g.dropped.OneWayEdges = int64(rows-distinct)/2, int64(distinct-kept)/2
 }

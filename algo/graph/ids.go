@@ -2,7 +2,6 @@ package graph
 
 import (
 	"encoding/binary"
-	"slices"
 	"strings"
 	"unsafe"
 
@@ -87,13 +86,6 @@ func (t *idTable) sorted() []int32 {
 		prefixes[v] = binary.BigEndian.Uint64(prefix[:])
 	}
 	order := radix.Order(prefixes)
-	for start, end := 0, 0; start < len(order); start = end {
-		for end < len(order) && prefixes[order[end]] == prefixes[order[start]] {
-			end++
-		}
-		if end-start > 1 {
-			slices.SortFunc(order[start:end], func(a, b int32) int { return strings.Compare(t.id(a), t.id(b)) })
-		}
-	}
+	radix.BreakTies(order, prefixes, func(a, b int32) int { return strings.Compare(t.id(a), t.id(b)) })
 	return order
 }

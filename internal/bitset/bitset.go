@@ -126,6 +126,11 @@ func (s Set) Ranks() []int32 {
 	return ranks
 }
 
+// Rank returns how many integers of s are below i. ranks is s.Ranks().
+func (s Set) Rank(i int32, ranks []int32) int32 {
+	return ranks[i>>6] + int32(bits.OnesCount64(s[i>>6]&(1<<(i&63)-1)))
+}
+
 // Pack adds to s the position in mask of each integer that from and mask share. ranks is mask.Ranks().
 func (s Set) Pack(from, mask Set, ranks []int32) {
 	for i, allowed := range mask {

@@ -3,7 +3,6 @@ package radix
 
 import (
 	"cmp"
-	"math"
 	"slices"
 )
 
@@ -43,8 +42,14 @@ func Order(keys []uint64) []int32 {
 	return order
 }
 
-// FloatKey returns a key that sorts as value does.
-func FloatKey(value float64) uint64 {
-	bits := math.Float64bits(value + 0)
-	return bits ^ (uint64(int64(bits)>>63) | 1<<63)
+// BreakTies sorts each run of equal keys in an Order of them.
+func BreakTies(order []int32, keys []uint64, compare func(a, b int32) int) {
+	for start, end := 0, 0; start < len(order); start = end {
+		for end < len(order) && keys[order[end]] == keys[order[start]] {
+			end++
+		}
+		if end-start > 1 {
+			slices.SortFunc(order[start:end], compare)
+		}
+	}
 }
