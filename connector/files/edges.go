@@ -3,6 +3,7 @@ package files
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 
@@ -37,7 +38,8 @@ func (r *reader) pullEdges(ctx context.Context, to connector.Receiver, ids *idSe
 			return err
 		}
 		source, target := row[sourceColumn], row[targetColumn]
-		if !check.joined || !isPlainID(source) || !isPlainID(target) {
+		// Plain integers have one spelling, so the commonest files need no further look.
+		if !check.joined || ids.textual || !isInteger(source) || !isInteger(target) {
 			if source, target, err = check.ends(source, target); err != nil {
 				return err
 			}
@@ -48,17 +50,16 @@ func (r *reader) pullEdges(ctx context.Context, to connector.Receiver, ids *idSe
 	}
 }
 
-func isPlainID(field string) bool { return uint(len(field)-1) < maxTextBytes && isPlain(field) }
-
 // edgeCheck notices when edges miss their nodes because the two files spell ids differently. An edge to a
 // node that is simply not there is the receiver's to drop and count.
 type edgeCheck struct {
 	ids          *idSet
 	nodes, edges *table
 
-	joined, touched bool // some edge has both ends among the nodes, or one
-	rows            int  // counted until joined
-	stranger, place string
+	joined, touched bool   // some edge has both ends among the nodes, or one
+	rows            int    // counted until joined
+	stranger, place string // the first id that no node has
+	nearMiss        string // a warning about the first that some node nearly has
 }
 
 func (c *edgeCheck) ends(sourceField, targetField string) (source, target string, err error) {
@@ -78,9 +79,12 @@ func (c *edgeCheck) end(field string, r role) (id string, known bool, err error)
 	if c.place == "" {
 		c.stranger, c.place = strings.Clone(id), c.edges.place()
 	}
+	if c.nearMiss == "" && c.ids.resembles(id) {
+		c.nearMiss = fmt.Sprintf("%s: no node has the id %.60q, though one is spelt nearly so; ids are text, so such edges are dropped", c.edges.place(), id)
+	}
 	switch {
 	case isPlain(id):
-	case c.nodes.guessedWestern != c.edges.guessedWestern:
+	case c.nodes.guessedWestern && !c.edges.guessedWestern, c.nodes.sawUTF8 && c.edges.guessedWestern:
 		err = c.edges.errorf("no node has the id %.60q, and only one of the two files is UTF-8; name the other's code page with `encoding`", id)
 	case c.ids.has(norm.NFC.String(id)) || c.ids.has(norm.NFD.String(id)):
 		err = c.edges.errorf("the id %.60q has its accents stored otherwise than in the nodes file; save both in one Unicode form, such as NFC", id)
@@ -92,6 +96,9 @@ func (c *edgeCheck) end(field string, r role) (id string, known bool, err error)
 func (c *edgeCheck) finish(nodesName string) error {
 	switch {
 	case c.joined || c.rows == 0 || c.touched && c.rows < 10:
+		if c.nearMiss != "" {
+			c.edges.warn("%s", c.nearMiss)
+		}
 		return nil
 	case c.ids.first == "":
 		return fault.Invalid.Errorf("%s has no rows, so no edge joins two nodes", nodesName)

@@ -39,6 +39,7 @@ func TestJSON(t *testing.T) {
 		"objects":            {nodes: `[{"id": 1, "lat": 48.5, "lon": "2.25"}, {"id": 2, "lat": -33.75, "lon": 151}, {"id": 3}]`, edges: `{"source": 1, "target": 2}{"source": 2, "target": "3"}`},
 		"edges as features":  {edges: collection("", feature(`"from": 1, "to": 2`, `{"type": "LineString"}`), feature(`"from": 2, "to": 3`, "null"))},
 		"no edges":           {edges: "[]", want: "1@2.25,48.5 2@151,-33.75 3"},
+		"a misspelt type":    {nodes: swap(strings.Join(features[:2], "")+`{"id": 3}`, "Feature", "feature")},
 		"long ids":           oneNode(feature(`"id": 9007199254740993`, point), "9007199254740993@1,2"),
 		"later properties":   oneNode(collection("", feature(`"id": "a"`, point), feature(`"id": "b", "tags": ["x", "y"], "score": 1.5`, point)), "a@1,2 b@1,2[x|y]=1.5"),
 		"a later location":   oneNode(`{"id": 1, "tags": "a"}`+"\n"+`{"id": 2, "lat": 1, "lon": 2}`, "1[a] 2@2,1"),
@@ -95,6 +96,14 @@ func TestParquet(t *testing.T) {
 		ID       uint64 `parquet:"id"`
 		Geometry []byte `parquet:"geometry"`
 	}
+	type spot struct {
+		X float64 `parquet:"x"`
+		Y float64 `parquet:"y"`
+	}
+	type native struct {
+		ID   int32 `parquet:"id"`
+		Spot spot  `parquet:"spot"`
+	}
 	wkb, _ := hex.DecodeString("0101000000000000000000f03f0000000000000040")
 	geoParquet := func(crs string) string {
 		return parquetOf([]shaped{{1<<64 - 1, wkb}}, parquet.KeyValueMetadata("geo", `{"columns": {"geometry": {`+crs+`}}}`))
@@ -105,6 +114,7 @@ func TestParquet(t *testing.T) {
 		"rich types":  {nodes: parquetOf(visits), edges: noEdges, locate: connector.Latest, want: "00000000-0000-0000-0000-000000000000@-1.5,48.5[a|b;c|d]"},
 		"GeoParquet":  oneNode(geoParquet(`"crs": {"id": {"authority": "EPSG", "code": 4326}}`), "18446744073709551615@1,2"),
 		"projected":   {nodes: geoParquet(`"crs": {"id": {"authority": "EPSG", "code": 27700}}`), refusal: `in "EPSG:27700"`},
+		"GeoArrow":    oneNode(parquetOf([]native{{1, spot{1, 2}}}, parquet.KeyValueMetadata("geo", `{"primary_column": "spot"}`)), "1@1,2"),
 		"rounded ids": {edges: parquetOf([]edge{{"1", 2}, {"2", 1e17}}), refusal: `edges: row 2: column "dst": the id 1e+17`},
 		"a bad value": {nodes: parquetOf([]parquetNode{{"a", 1, new(95.0), new(float32(95))}}), refusal: `nodes: row 1: node "1": latitude 95`},
 		"cut short":   {nodes: parquetNodes[:len(parquetNodes)-9], refusal: "nodes is damaged or cut short"},

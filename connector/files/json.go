@@ -71,7 +71,8 @@ func (j *jsonRows) addColumns(names []string) []string {
 // is often just its row number, unless a property is plainly the node's id.
 func (j *jsonRows) properties() (object, error) {
 	o, err := j.nextObject()
-	if err != nil || string(o["type"]) != `"Feature"` {
+	isFeature := string(o["type"]) == `"Feature"` || o["geometry"] != nil && o["properties"] != nil
+	if err != nil || !isFeature {
 		return o, err
 	}
 	var properties object

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // keywordParser splits cells such as a;b, and the lists that programs write: ["a","b"], ['a', 'b'] and {a,b}.
@@ -24,6 +26,9 @@ func (p *keywordParser) parse(field string) ([]string, error) {
 	p.words = p.words[:0]
 	if field == "" || field == "NULL" || field == `\N` {
 		return nil, nil
+	}
+	if !isPlain(field) { // keywords that look the same must match
+		field = norm.NFC.String(strings.ReplaceAll(field, "\u00a0", " "))
 	}
 	switch ends := field[:1] + field[len(field)-1:]; {
 	case ends == "[]" && json.Unmarshal([]byte(field), new([]string)) == nil:

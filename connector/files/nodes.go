@@ -103,7 +103,7 @@ func (p *nodeParser) location(row []string) (at geo.Point, located bool, err err
 	case noX && noY:
 		return at, false, nil
 	case noX || noY:
-		return at, false, errors.New("only one of " + up.String() + " and " + across.String() + " is given; give both or neither")
+		return at, false, errors.New("only one of the two coordinates is given; give both or neither")
 	}
 	if at.Y, err = p.numbers.coordinate(y, up); err != nil {
 		return at, false, err

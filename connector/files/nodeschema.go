@@ -117,6 +117,9 @@ func (t *table) chooseNodeColumns(what connector.Selection) error {
 	if !t.locates() && (!what.Keywords || !t.has(keywordsRole)) {
 		return t.headerErrorf("no location among the columns %s; name them with `lat_column` and `lon_column`, `x_column` and `y_column`, or `location_column`", listed(t.header))
 	}
+	if !t.locates() && len(t.header) > t.found()+1 {
+		t.warn("%s: no location among the columns %s; if there is one, name it with `lat_column` and `lon_column`", t.headerPlace, listed(t.header))
+	}
 	for _, column := range []struct {
 		role         role
 		read, needed bool

@@ -2,12 +2,10 @@ package files
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
 	"github.com/parquet-go/parquet-go"
 
@@ -49,10 +47,8 @@ func openParquet(t *table, in *input, content io.Reader, compressed bool, of sch
 	}
 	p.fields, t.layout = make([]string, len(t.header)), t.match(t.header, of.roles())
 	in.closers = append(in.closers, p.closeColumns)
-	if metadata, found := opened.Lookup("geo"); found && t.has(locationRole) && !t.has(latRole) && !t.has(xRole) && !t.Plane {
-		if system := geoParquetSystem(metadata, t.header[t.layout[locationRole][0]]); !isDegrees(system) {
-			return t.headerErrorf("%w", notDegrees(fmt.Sprintf("%q", system)))
-		}
+	if metadata, found := opened.Lookup("geo"); found {
+		return t.followGeoParquet(metadata)
 	}
 	return nil
 }
@@ -83,34 +79,6 @@ func spool(in *input, content io.Reader) (*os.File, error) {
 		return nil, in.failure(err)
 	}
 	return file, nil
-}
-
-// geoParquetSystem returns the coordinate system that GeoParquet metadata gives a column.
-func geoParquetSystem(metadata, column string) string {
-	var geo struct {
-		Columns map[string]struct{ CRS json.RawMessage }
-	}
-	if json.Unmarshal([]byte(metadata), &geo) != nil {
-		return "CRS84"
-	}
-	return systemName(geo.Columns[column].CRS)
-}
-
-// systemName reads a coordinate system's name, or its description in PROJJSON. None means degrees.
-func systemName(crs []byte) string {
-	var described struct {
-		Name string
-		ID   struct{ Authority, Code any }
-	}
-	switch {
-	case len(crs) == 0 || string(crs) == "null":
-		return "CRS84"
-	case json.Unmarshal(crs, &described) != nil:
-		return strings.Trim(string(crs), `"`)
-	case described.ID.Code == nil:
-		return described.Name
-	}
-	return fmt.Sprint(described.ID.Authority, ":", described.ID.Code)
 }
 
 // survive turns into an error the panics that the library meets damaged files with.

@@ -28,7 +28,7 @@ func FuzzValues(f *testing.F) {
 		if _, located, err := parsePoint(field, false); located && (err != nil || !strings.ContainsAny(field, "0123456789")) {
 			t.Errorf("%q is a point, with error %v", field, err)
 		}
-		if words, err := new(keywordParser).parse(field); err == nil && len(words) > len(field) {
+		if words, err := new(keywordParser).parse(field); err == nil && len(words) > strings.Count(field, ",")+strings.Count(field, ";")+strings.Count(field, `"`)+strings.Count(field, "'")+1 {
 			t.Errorf("%q has %d keywords", field, len(words))
 		}
 		at, err := new(timeParser).parse(field)

@@ -30,7 +30,7 @@ func TestNumbers(t *testing.T) {
 		"NaN":                   {nodes: "id,lat,lon\n1,NaN,2\n", refusal: "nodes:2: node \"1\": a coordinate is NaN"},
 		"infinity":              {nodes: "id,x,y\n1,inf,2\n", refusal: "nodes:2: node \"1\": x +Inf"},
 		"swapped":               {nodes: "id,lat,lon\n1,-123.05,49.2\n", refusal: "nodes:2: node \"1\": latitude -123.05 is beyond ±90; are latitude and longitude swapped?"},
-		"half a location":       {nodes: "id,lat,lon\n1,2,\n", refusal: "only one of lat and lon"},
+		"half a location":       {nodes: "id,lat,lon\n1,2,\n", refusal: "only one of the two coordinates"},
 		"two signs":             {nodes: "id,lat,lon\n1,-2S,3\n", refusal: `lat "-2S" is not a number`},
 		"wrong hemisphere":      {nodes: "id,lat,lon\n1,2E,3N\n", refusal: `lat "2E" is not a number`},
 		"minutes":               {nodes: "id,lat,lon\n1,48°30',3\n", refusal: "give decimal degrees"},
@@ -59,6 +59,7 @@ func TestKeywords(t *testing.T) {
 		"semicolons":       oneNode("id,keywords\n1, Rap/Hip Hop ; R&B:3;;\n", "1[R&B:3|Rap/Hip Hop]"),
 		"bare semicolons":  oneNode("id;keywords\n1;a;b\n2;\"c;d\"\n", "1[a|b] 2[c|d]"),
 		"lists":            oneNode("id\ttags\n1\t[\"a;b\", \"\\u00e9\", null]\n2\t['a', \"it's\"]\n3\t{a,\"b, c\",NULL}\n4\t[]\n", "1[a;b|é] 2[a|it's] 3[a|b, c] 4"),
+		"lookalikes":       oneNode("id,tags\n1,hip\u00a0hop;hip hop;cafe\u0301;café\n", "1[café|hip hop]"),
 		"brackets as text": oneNode("id,tags\n1,[a];[b]\n", "1[[a]|[b]]"),
 		"commas":           {nodes: "id,tags\n1,\"a,b\"\n", edges: noEdges, want: "1[a,b]", warning: "never a semicolon"},
 	}.run(t)
