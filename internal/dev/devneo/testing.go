@@ -16,12 +16,9 @@ import (
 // packages share its one database, so each test takes its labels and names from Unique.
 func URL(t testing.TB) string {
 	t.Helper()
-	if shared := os.Getenv("KITH_NEO4J"); shared != "" {
-		return shared
-	}
 	var own Lazy
 	t.Cleanup(own.Stop)
-	return own.URL(t)
+	return own.SharedURL(t)
 }
 
 // Unique returns a name that no other test has.
@@ -54,6 +51,15 @@ func (l *Lazy) URL(t testing.TB) string {
 		t.Fatal(l.err)
 	}
 	return l.server.URL
+}
+
+// SharedURL is URL, unless $KITH_NEO4J names a server.
+func (l *Lazy) SharedURL(t testing.TB) string {
+	t.Helper()
+	if shared := os.Getenv("KITH_NEO4J"); shared != "" {
+		return shared
+	}
+	return l.URL(t)
 }
 
 // Stop ends the server, if it was started.
