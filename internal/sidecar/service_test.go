@@ -100,7 +100,7 @@ func TestACallCannotExceedItsShare(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if r := greedy; r.Threads != 2 || r.Memory != 100<<20 || r.MaxMemberships != 100<<20/16 || r.Timeout != time.Minute || r.Arguments["memory"] != "1TB" {
+	if r := greedy; r.Threads != 2 || r.Memory != 100<<20 || r.MaxMemberships != 100<<20/16 || r.Timeout != time.Minute || r.Arguments["threads"] != int64(1000) {
 		t.Errorf("the greedy call ran as %+v", r)
 	}
 	if r := modest; r.Threads != 1 || r.Memory != 20<<20 || r.MaxMemberships != 1e5 || r.Timeout != 30*time.Second {
