@@ -120,8 +120,7 @@ func (d *delimited) fit(row []string) ([]string, error) {
 		return row, nil
 	case len(row) == d.width-1 && endsInKeywords,
 		len(row) == 1 && d.delimiter == ' ' && slices.Contains(d.table.layout[idRole], 0):
-		d.fields = append(row, make([]string, d.width-len(row))...)
-		return d.fields, nil
+		return append(row, make([]string, d.width-len(row))...), nil
 	case len(row) > d.width && d.delimiter == ',':
 		return nil, d.table.errorf("%d fields where the table has %d; put quotes around values that hold a comma, such as decimal commas", len(row), d.width)
 	case len(row) > d.width:

@@ -37,7 +37,7 @@ func (s edgeSchema) withoutHeader(t *table, lines []line) (start, error) {
 		ends[targetRole][0] = column
 	}
 	model, found := s.findEdge(t, lines, &ends)
-	lines = slices.DeleteFunc(lines, func(l line) bool { return l.comment && !(found && s.isRow(l.cut(model.delimiter), &ends)) })
+	lines = slices.DeleteFunc(lines, func(l line) bool { return l.comment && (!found || !s.isRow(l.cut(model.delimiter), &ends)) })
 	if len(lines) == 0 {
 		t.warn("%s is empty, so the graph has no edges", t.headerPlace)
 		return start{delimiter: ',', fields: []string{"source", "target"}, layout: layout{sourceRole: {0}, targetRole: {1}}}, nil

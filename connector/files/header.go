@@ -74,14 +74,20 @@ func openDelimited(t *table, in *input, from io.Reader, of schema) error {
 	for _, mark := range t.comments {
 		d.startsAsComment[mark[0]] = true
 	}
-	for text := d.text; text != "" && len(t.sample) < sampleRows; {
+	t.sample = d.firstRows()
+	return nil
+}
+
+// firstRows stops at a bad row, which is reported when its turn comes.
+func (d *delimited) firstRows() (rows [][]string) {
+	for text := d.text; text != "" && len(rows) < sampleRows; {
 		row, length, _, err := d.split(nil, text, d.final)
 		if err != nil {
-			break // it is reported when the row's turn comes
+			break
 		}
-		t.sample, text = append(t.sample, row), text[length:]
+		rows, text = append(rows, row), text[length:]
 	}
-	return nil
+	return rows
 }
 
 func (t *table) placeOf(l line) string { return t.headerPlace + ":" + strconv.Itoa(l.number) }

@@ -61,7 +61,8 @@ func (c *parquetColumn) next() (string, error) {
 		value, err := c.peek()
 		if !first && (errors.Is(err, io.EOF) || err == nil && value.RepetitionLevel() == 0) {
 			break
-		} else if errors.Is(err, io.EOF) {
+		}
+		if errors.Is(err, io.EOF) {
 			return "", io.ErrUnexpectedEOF
 		} else if err != nil {
 			return "", err

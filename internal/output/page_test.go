@@ -4,6 +4,7 @@ import (
 	"context"
 	"image"
 	"image/png"
+	"math"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -24,7 +25,7 @@ import (
 func TestPage(t *testing.T) {
 	browser := startBrowser(t)
 	for name, test := range map[string]func(context.Context, *testing.T){
-		"map": testMap, "list": testList, "hostile": testHostileText, "antimeridian": testAntimeridian, "world": testWorld,
+		"map": testMap, "moving": testMoving, "list": testList, "hostile": testHostileText, "antimeridian": testAntimeridian, "world": testWorld,
 		"unlocated": testUnlocated, "one point": testOnePoint, "empty": testEmpty, "basemap": testBasemap,
 	} {
 		t.Run(name, func(t *testing.T) { test(browser, t) })
@@ -55,6 +56,26 @@ func testMap(browser context.Context, t *testing.T) {
 	page.expect("#tip", "d\nin 2 communities")
 	page.do(chromedp.KeyEvent(kb.Escape), chromedp.KeyEvent(kb.Escape))
 	page.expect("#trail", "The whole answer")
+}
+
+func testMoving(browser context.Context, t *testing.T) {
+	page := open(browser, t, town(t), output.Options{})
+	page.click("#rows tr")
+	before := page.dots()
+	page.do(chromedp.Focus(chromedp.CSS("#map")), chromedp.KeyEvent(kb.ArrowRight))
+	testkit.Eventually(t, "the dots to move left", func() bool {
+		dots := page.dots()
+		return len(dots) == 6 && math.Abs(dots[0][0]-(before[0][0]-80)) <= 2
+	})
+	page.click(".leaflet-control-zoom-out")
+	testkit.Eventually(t, "the dots to be half as far apart, and to answer the pointer there", func() bool {
+		dots := page.dots()
+		if len(dots) != 6 || math.Abs(2*(dots[5][0]-dots[0][0])-(before[5][0]-before[0][0])) > 4 {
+			return false
+		}
+		page.do(chromedp.MouseEvent("mouseMoved", dots[5][0], dots[5][1]))
+		return strings.Contains(page.text("#tip"), "in 1 community")
+	})
 }
 
 func testList(browser context.Context, t *testing.T) {
@@ -119,6 +140,14 @@ func testWorld(browser context.Context, t *testing.T) {
 		return evaluate[bool](page, `[...document.querySelectorAll(".leaflet-tile-pane canvas")].some((c) => c.getContext("2d").getImageData(0, 0, c.width, c.height).data.some(Boolean))`)
 	})
 	page.photograph("world")
+
+	// Seen from afar, two families in one town are one marker, which opens on a click.
+	page = open(browser, t, answer(t, geo.Sphere, []graph.Node{at("a", 0, 40), at("b", 0, 40)}, []graph.Node{at("c", 0.01, 40)},
+		[]graph.Node{at("d", -20, 40)}, []graph.Node{at("e", 20, 40)}), output.Options{})
+	page.do(chromedp.MouseEvent("mouseMoved", 840, 394))
+	page.expect("#tip", "2 families")
+	page.do(chromedp.MouseClickXY(840, 394))
+	page.expect(".leaflet-control-scale-line", "100 m")
 }
 
 func testUnlocated(browser context.Context, t *testing.T) {

@@ -17,8 +17,7 @@ var roles = []string{"damage", "damage", "damage", "damage", "scout", "scout", "
 
 var demoNeighbourhoods = []string{
 	"market", "mill", "orchard", "station", "bridge", "meadow", "abbey", "foundry", "garden", "quarry", "tannery", "vineyard",
-	"college", "heath", "lock", "brewery", "ridge", "ferry", "common", "spring", "tower", "grove", "kiln", "barracks",
-	"chapel", "dairy", "forge", "granary", "hollow", "infirmary", "lodge", "moor", "nursery", "paddock", "warren",
+	"college", "heath", "lock", "brewery", "ridge", "ferry", "common", "spring", "tower", "grove", "kiln", "barracks", "chapel",
 }
 
 type city struct {

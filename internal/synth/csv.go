@@ -76,7 +76,8 @@ func (w *csvWriter) AddEdge(source, target string) error {
 }
 
 func (w *csvWriter) write(to *bufio.Writer, row []byte) error {
-	if w.row, w.rows = append(row, '\n'), w.rows+1; w.progress != nil && w.rows%(1<<16) == 0 {
+	row = append(row, '\n')
+	if w.row, w.rows = row, w.rows+1; w.progress != nil && w.rows%(1<<16) == 0 {
 		w.progress(w.rows)
 	}
 	_, err := to.Write(w.row)

@@ -33,7 +33,7 @@ type Source struct {
 }
 
 // Demo returns one small city whose people are named after their neighbourhoods, as in mill-07.
-func Demo() Source { return Source{Nodes: 420, Seed: 1, EdgesPerNode: 4.5, demo: true} }
+func Demo() Source { return Source{Nodes: 300, Seed: 8, EdgesPerNode: 4, demo: true} }
 
 // Open lays out the cities.
 func (s Source) Open(context.Context) (connector.Reader, error) {

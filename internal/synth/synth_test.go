@@ -35,7 +35,7 @@ func build(t *testing.T, source connector.Source) *graph.Graph {
 func TestCountsAreAsAsked(t *testing.T) {
 	for source, edges := range map[Source]int{
 		{Nodes: 1}: 0, {Nodes: 2}: 0, {Nodes: 7}: 14, {Nodes: 1000}: 6000, {Nodes: 20000, Seed: 7}: 120000,
-		{Nodes: 2500, EdgesPerNode: 0.5}: 1250, {Nodes: 2500, EdgesPerNode: MaxEdgesPerNode}: 125000, Demo(): 1890,
+		{Nodes: 2500, EdgesPerNode: 0.5}: 1250, {Nodes: 2500, EdgesPerNode: MaxEdgesPerNode}: 125000, Demo(): 1200,
 	} {
 		if g := build(t, source); g.Len() != source.Nodes || g.Edges() != edges || g.Dropped() != (graph.Dropped{}) {
 			t.Errorf("%+v gave %d nodes and %d edges, dropping %+v; want %d edges", source, g.Len(), g.Edges(), g.Dropped(), edges)

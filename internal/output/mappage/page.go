@@ -27,7 +27,7 @@ type Options struct {
 }
 
 // modules are the page's own scripts, each after those it imports.
-var modules = []string{"answer", "format", "layout", "grid", "scene", "land", "map", "list", "histogram", "panel", "main"}
+var modules = []string{"answer", "format", "layout", "grid", "markers", "labels", "scene", "land", "map", "list", "histogram", "panel", "main"}
 
 // moduleSyntax is what must go for the modules to be one inline script, which can import nothing.
 var moduleSyntax = regexp.MustCompile(`(?m)^import [^;]*;\n|^export |^//# sourceMappingURL=.*`)

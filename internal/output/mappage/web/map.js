@@ -6,7 +6,7 @@ import { counted, distance, groupNoun } from "./format.js";
 import { drawGrid } from "./grid.js";
 import { loadLand } from "./land.js";
 import { boxOf, isPlaced, rimOf } from "./layout.js";
-import { mostCircles, Scene } from "./scene.js";
+import { circledIn, mostCircles, Scene } from "./scene.js";
 
 // Closer than this, the coarse coastline would put seaside towns in the sea.
 const lastLandZoom = 7;
@@ -38,7 +38,13 @@ export class AnswerMap {
     this.map.on("mousemove", ({ containerPoint: at }) => this.explain(this.scene?.pick(at.x, at.y), at));
     this.map.on("mouseout movestart", () => this.explain(undefined, L.point(0, 0)));
     this.map.on("click", ({ containerPoint: at }) => {
-      const { family, community, node } = this.scene?.pick(at.x, at.y) ?? {};
+      const { family, community, node, pile } = this.scene?.pick(at.x, at.y) ?? {};
+      if (pile) {
+        const zoom = this.map.getZoom();
+        this.frame(pile.flatMap((each) => layout.extents.get(each)?.outline ?? []));
+        if (this.map.getZoom() <= zoom) choose({ family: pile[0] }); // they share one spot
+        return;
+      }
       const holder = this.choice.family && node !== undefined ? family?.communities.find((each) => each.members.includes(node)) : undefined;
       choose({ family, community: community ?? holder });
     });
@@ -62,15 +68,17 @@ export class AnswerMap {
     this.ring.remove();
     this.explain(undefined, L.point(0, 0));
     const points = this.pointsOf(choice).filter(isPlaced);
-    if (points.length > 0) {
-      const box = boxOf(points);
-      const bounds = L.latLngBounds(this.map.unproject(box.getTopLeft(), 0), this.map.unproject(box.getBottomRight(), 0));
-      const maxZoom = this.layout.kind === "earth" ? 18 : box.getSize().equals([0, 0]) ? 4 : 22;
-      this.map.fitBounds(bounds, { paddingTopLeft: [48, 76], paddingBottomRight: [48, 48], maxZoom, animate: false });
-    } else {
-      this.draw();
-    }
+    if (points.length > 0) this.frame(points);
+    else this.draw();
     this.tiles?.addTo(this.map);
+  }
+
+  /** @param {XY[]} points */
+  frame(points) {
+    const box = boxOf(points);
+    const bounds = L.latLngBounds(this.map.unproject(box.getTopLeft(), 0), this.map.unproject(box.getBottomRight(), 0));
+    const maxZoom = this.layout.kind === "earth" ? 18 : box.getSize().equals([0, 0]) ? 4 : 22;
+    this.map.fitBounds(bounds, { paddingTopLeft: [48, 76], paddingBottomRight: [48, 48], maxZoom, animate: false });
   }
 
   /**
@@ -81,10 +89,7 @@ export class AnswerMap {
     const { layout } = this;
     if (community) return [...rimOf(layout, community), ...Array.from(community.members, (node) => layout.at[node])];
     if (!family) return [...layout.extents.values()].flatMap((extent) => extent.outline);
-    return [
-      ...(layout.extents.get(family)?.outline ?? []),
-      ...family.communities.slice(0, mostCircles).flatMap((each) => rimOf(layout, each)),
-    ];
+    return [...(layout.extents.get(family)?.outline ?? []), ...circledIn(family).flatMap((each) => rimOf(layout, each))];
   }
 
   draw() {
@@ -116,13 +121,14 @@ export class AnswerMap {
     else if (community || this.layout.kind === "diagram")
       parts.push(noun === "cluster" ? "Dots are members." : "Dots are members, and lines are friendships.");
     else if (family.communities.length > mostCircles)
-      parts.push(`Circles show the first ${mostCircles} of ${counted(family.communities.length, noun)}.`);
+      parts.push(`Circles show ${mostCircles} of ${counted(family.communities.length, noun)}.`);
     else parts.push(`Each circle is the smallest around one ${noun}. Click one.`);
+    if (!family && this.scene?.spots.some((spot) => spot.target.pile)) parts.push("Numbers count nearby families.");
     const unplaced = [...(community?.members ?? family?.members ?? this.answer.ids.keys())].filter(
       (node) => !isPlaced(this.layout.at[node]),
     );
     if (unplaced.length > 0) parts.push(`Not shown: ${counted(unplaced.length, "member")} without a location.`);
-    if (thinned) parts.push("A sample is drawn; zoom in for more.");
+    if (thinned) parts.push("Not every line or dot is drawn; zoom in for more.");
     return parts.join(" ");
   }
 
@@ -152,11 +158,13 @@ export class AnswerMap {
    */
   explain(target, at) {
     const { about, ids, holders } = this.answer;
-    const { family, community, node } = target ?? {};
+    const { family, community, node, pile } = target ?? {};
     const tip = byId("tip");
-    tip.hidden = !family;
-    byId("map").classList.toggle("pointing", Boolean(family));
-    if (node !== undefined) {
+    tip.hidden = !target;
+    byId("map").classList.toggle("pointing", Boolean(target));
+    if (pile) {
+      tip.textContent = `${counted(pile.length, "family")}\nClick to zoom in`;
+    } else if (node !== undefined) {
       tip.textContent = [
         ids[node],
         `in ${counted(holders[node], groupNoun(about))}`,

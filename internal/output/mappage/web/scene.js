@@ -3,20 +3,30 @@
 /** @import {Answer, Choice, Community, Family} from "./answer.js" */
 /** @import {View} from "./grid.js" */
 /** @import {Layout, XY} from "./layout.js" */
+import { labelDots, mostLabels, writeLabel } from "./labels.js";
 import { isPlaced, rimOf } from "./layout.js";
+import { Markers } from "./markers.js";
 
 /**
- * @typedef {Choice & {node?: number}} Target
+ * @typedef {Choice & {node?: number, pile?: Family[]}} Target a pile is several families under one marker
  * @typedef {{target: Target, x: number, y: number, radius: number, path?: Path2D}} Spot
  */
 
 // More of each would be a smear, and would make the map stutter.
-export const mostCircles = 60;
-const mostFriendships = 5000;
+export const mostCircles = 40;
+const mostFriendships = 4000;
 const mostDots = 12000;
-const mostLabels = 120;
 // A family smaller than this many pixels is one marker.
 const smallestShape = 14;
+
+/**
+ * @param {Family} family
+ * @returns {Community[]} an even sample, since neighbours in the order are near-copies
+ */
+export function circledIn({ communities }) {
+  const count = Math.min(communities.length, mostCircles);
+  return Array.from({ length: count }, (_, i) => communities[Math.floor((i * communities.length) / count)]);
+}
 
 export class Scene {
   /**
@@ -44,7 +54,7 @@ export class Scene {
       for (const each of shapes.slice(0, mostLabels)) this.drawNumber(each);
       return;
     }
-    const circles = family.communities.slice(0, mostCircles).filter((each) => each !== community);
+    const circles = circledIn(family).filter((each) => each !== community);
     for (const each of circles)
       this.drawCircle(each, community ? 0 : 0.16 / (circles.length + 1), community ? 0.15 : 0.2 + 1 / (circles.length + 1));
     if (community) {
@@ -53,7 +63,11 @@ export class Scene {
     }
     const members = community ? [...community.members] : family.members;
     this.drawMembers({ family, community }, members, 1);
-    this.drawLabels(this.visible(members));
+    const named = this.visible(members);
+    if (named.length > mostLabels) return;
+    const dots = named.map((node) => this.pixel(this.layout.at[node]));
+    const names = named.map((node) => this.answer.ids[node]);
+    labelDots(this.pen, dots, names);
   }
 
   /**
@@ -97,22 +111,18 @@ export class Scene {
   drawFamilies(chosen) {
     const { pen } = this;
     const shapes = [];
-    const markers = [];
-    const taken = new Set();
-    const leastMarker = this.layout.extents.size > 100 ? 2 : 5;
+    const markers = new Markers();
     for (const [family, extent] of this.layout.extents) {
       const [x, y] = this.pixel([extent.x, extent.y]);
       const radius = extent.radius * this.view.scale;
       if (family === chosen || !this.shows([x, y], radius + 20)) continue;
       if (radius < smallestShape) {
-        const cell = Math.round(x / 4) * 65536 + Math.round(y / 4);
-        if (!taken.has(cell)) markers.push({ target: { family }, x, y, radius: Math.min(16, leastMarker + family.members.length ** 0.35) });
-        taken.add(cell);
+        markers.add(family, x, y);
         continue;
       }
       const path = this.pathOf(extent.outline);
       // A broad round stroke pads the hull; an opaque tint hides where it overlaps the fill.
-      const tint = `color-mix(in srgb, ${chosen ? "#8a94a0" : family.color} ${chosen ? 9 : 16}%, white)`;
+      const tint = `color-mix(in srgb, ${chosen ? "#8a94a0" : family.color} ${chosen ? 18 : 16}%, white)`;
       Object.assign(pen, {
         fillStyle: tint,
         strokeStyle: tint,
@@ -125,18 +135,9 @@ export class Scene {
       this.spots.push({ target: { family }, x, y, radius: 0, path });
       shapes.push(family);
     }
-    for (const marker of markers) {
-      Object.assign(pen, {
-        fillStyle: chosen ? "#b4bbc4" : marker.target.family.color,
-        strokeStyle: "#fff",
-        lineWidth: 1,
-        globalAlpha: 0.85,
-      });
-      pen.beginPath();
-      pen.arc(marker.x, marker.y, marker.radius, 0, 2 * Math.PI);
-      pen.fill();
-      pen.stroke();
-      this.spots.push(marker);
+    markers.draw(pen, Boolean(chosen));
+    for (const { families, ...spot } of markers.cells.values()) {
+      this.spots.push({ ...spot, target: families.length > 1 ? { pile: families } : { family: families[0] } });
     }
     return shapes;
   }
@@ -168,9 +169,10 @@ export class Scene {
     const { color } = choice.family;
     const shown = this.visible(members);
     const crowd = shown.length / share;
-    const radius = crowd > 3000 ? 1.8 : crowd > 600 ? 2.6 : crowd > 100 ? 3.4 : 5;
+    const radius = crowd > 3000 ? 1.5 : crowd > 600 ? 2 : crowd > 100 ? 3.4 : 5;
     this.drawFriendships(members, new Set(shown), color, share);
-    this.drawDots(shown, color, radius, 1, share);
+    // Without white rims, small dots need a darker shade to stand out from their friendships.
+    this.drawDots(shown, radius > 3 ? color : `color-mix(in srgb, ${color} 60%, black)`, radius, 1, share);
     for (const node of shown) {
       const [x, y] = this.pixel(this.layout.at[node]);
       this.spots.push({ target: { ...choice, node }, x, y, radius: radius + 2 });
@@ -195,7 +197,7 @@ export class Scene {
     const crowd = ends.length / 2 / share;
     const stride = Math.ceil(crowd / mostFriendships);
     this.thinned ||= stride > 1;
-    Object.assign(pen, { strokeStyle: color, lineWidth: 1, globalAlpha: crowd > 2500 ? 0.13 : 0.36 });
+    Object.assign(pen, { strokeStyle: color, lineWidth: 1, globalAlpha: crowd > 2500 ? 0.08 : 0.36 });
     for (let i = 0; i < ends.length; i += 2 * stride) {
       pen.beginPath();
       pen.moveTo(...this.pixel(layout.at[ends[i]]));
@@ -228,37 +230,11 @@ export class Scene {
   drawNumber(family) {
     const outline = this.layout.extents.get(family)?.outline ?? [];
     const [x, y] = this.pixel(outline.reduce((top, point) => (point[1] < top[1] ? point : top)));
-    this.write(String(family.number), x, y - 14, { font: "700 12px system-ui, sans-serif", textAlign: "center", fillStyle: family.color });
-  }
-
-  /** @param {number[]} nodes */
-  drawLabels(nodes) {
-    if (nodes.length > mostLabels) return;
-    const style = { font: "11px system-ui, sans-serif", textAlign: "left", fillStyle: "#1d2733" };
-    Object.assign(this.pen, style);
-    const pixels = nodes.map((node) => this.pixel(this.layout.at[node]));
-    const taken = pixels.map(([x, y]) => L.bounds([x - 3, y - 3], [x + 3, y + 3]));
-    for (const [i, [x, y]] of pixels.entries()) {
-      const text = this.answer.ids[nodes[i]].replace(/^(.{20}).+/su, "$1…");
-      const width = this.pen.measureText(text).width;
-      const boxes = [x + 8, x - 8 - width].map((left) => L.bounds([left, y - 6], [left + width, y + 6]));
-      const free = boxes.find((box) => !taken.some((other) => other.intersects(box)));
-      if (!free) continue;
-      taken.push(free);
-      this.write(text, free.getTopLeft().x, y + 4, style);
-    }
-  }
-
-  /**
-   * @param {string} text
-   * @param {number} x
-   * @param {number} y
-   * @param {{font: string, textAlign: string, fillStyle: string}} style
-   */
-  write(text, x, y, style) {
-    Object.assign(this.pen, style, { strokeStyle: "#ffffffd0", lineWidth: 3, lineJoin: "round", globalAlpha: 1 });
-    this.pen.strokeText(text, x, y);
-    this.pen.fillText(text, x, y);
+    writeLabel(this.pen, String(family.number), [x, y - 14], {
+      font: "700 12px system-ui, sans-serif",
+      textAlign: "center",
+      fillStyle: family.color,
+    });
   }
 
   /**
