@@ -10,7 +10,7 @@ MATCH (g:KithGraph) RETURN properties(g) ORDER BY g.name
 // name: define graph
 MERGE (g:KithGraph {name: $properties.name})
 WITH g WHERE g.loaded IS NULL
-SET g = $properties
+SET g = $properties, g.definedAt = datetime()
 RETURN g.name
 
 // name: forget graph

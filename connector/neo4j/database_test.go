@@ -105,7 +105,9 @@ func TestDefineListDrop(t *testing.T) {
 	graphs, err := f.db.Graphs(t.Context())
 	must(t, err)
 	want := connector.GraphInfo{Name: f.label, Definition: map[string]any{"label": f.label, "id": "id", "location": "home", "relationship": []string{"FRIEND"}}}
-	if !slices.ContainsFunc(graphs, func(info connector.GraphInfo) bool { return reflect.DeepEqual(info, want) }) {
+	if !slices.ContainsFunc(graphs, func(info connector.GraphInfo) bool {
+		return info.Name == want.Name && reflect.DeepEqual(info.Definition, want.Definition) && !info.DefinedAt.IsZero()
+	}) {
 		t.Errorf("%v is not among %v", want, graphs)
 	}
 	_, err = f.db.Source(t.Context(), f.label+"s")

@@ -5,6 +5,7 @@ import (
 	_ "embed"
 	"maps"
 	"slices"
+	"time"
 
 	"kith/algo/fault"
 	"kith/algo/geo"
@@ -176,7 +177,8 @@ func (db *Database) Graphs(ctx context.Context) ([]connector.GraphInfo, error) {
 		stored := row[0].(map[string]any)
 		d, _ := restoreDefinition(stored) // one that was spoilt by hand is listed, so that it can be dropped
 		name, _ := stored["name"].(string)
-		graphs = append(graphs, connector.GraphInfo{Name: name, Definition: d.given()})
+		definedAt, _ := stored["definedAt"].(time.Time)
+		graphs = append(graphs, connector.GraphInfo{Name: name, Definition: d.given(), DefinedAt: definedAt.UTC()})
 	}
 	return graphs, err
 }

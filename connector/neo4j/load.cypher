@@ -6,7 +6,7 @@ SET g = $properties, g.loaded = true, g.loading = $token
 RETURN g.name
 
 // name: end load
-MATCH (g:KithGraph {name: $graph, loading: $token}) REMOVE g.loading RETURN g.name
+MATCH (g:KithGraph {name: $graph, loading: $token}) REMOVE g.loading SET g.definedAt = datetime() RETURN g.name
 
 // name: key constraint
 CREATE CONSTRAINT <key> IF NOT EXISTS FOR (n:<label>) REQUIRE n.id IS UNIQUE
