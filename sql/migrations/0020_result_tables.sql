@@ -64,7 +64,7 @@ CREATE TABLE kith._tiles (
 CREATE INDEX ON kith._tiles (result_id);
 
 -- What one tile of one question found.
-CREATE TABLE kith._parts (
+CREATE TABLE kith._tile_parts (
     part_id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     result_id integer NOT NULL,
     question bigint NOT NULL, -- a hash of all in the recipe that bears on the answer
@@ -75,7 +75,7 @@ CREATE TABLE kith._parts (
     summary jsonb NOT NULL,
     published boolean NOT NULL DEFAULT false
 );
-CREATE INDEX ON kith._parts (result_id, tile_key);
+CREATE INDEX ON kith._tile_parts (result_id, tile_key);
 
 -- A dense city has thousands of communities that are nearly the same. Up to 64 of them form a bundle, in
 -- which each has one bit, and a node has one row for the whole bundle.

@@ -170,19 +170,14 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION kith._bundles_of(part kith._parts) RETURNS SETOF bigint LANGUAGE sql IMMUTABLE
-BEGIN ATOMIC
-    SELECT generate_series(part.part_id::bigint << 32, (part.part_id::bigint << 32) + part.bundles - 1);
-END;
-
 -- Deletes a result's parts that are neither published nor in its plan.
 CREATE FUNCTION kith._sweep_parts(id integer) RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    part kith._parts;
+    part kith._tile_parts;
     first_bundle bigint;
 BEGIN
     FOR part IN
-        DELETE FROM kith._parts WHERE result_id = id AND NOT published
+        DELETE FROM kith._tile_parts WHERE result_id = id AND NOT published
             AND part_id NOT IN (SELECT part_id FROM kith._tiles WHERE result_id = id AND part_id IS NOT NULL)
         RETURNING *
     LOOP

@@ -135,7 +135,7 @@ BEGIN
     DELETE FROM kith._published WHERE result_id = id;
     DELETE FROM kith._labels WHERE result_id = id;
     DELETE FROM kith._changes WHERE result_id = id;
-    UPDATE kith._parts SET published = false WHERE result_id = id;
+    UPDATE kith._tile_parts SET published = false WHERE result_id = id;
     PERFORM kith._sweep_parts(id);
 END
 $$;
