@@ -22,13 +22,5 @@ func (g Gate) Statement(sql, columns string) (text string, args []any) {
 	if g.Direct() {
 		return sql, nil
 	}
-	return "SELECT * FROM " + g.function + "($1, NULL, NULL, NULL) AS gated (" + columns + ")", []any{sql}
-}
-
-// StatementWith is Statement for one that takes three arrays of text as $1, $2 and $3.
-func (g Gate) StatementWith(sql, columns string, first, second, third []string) (text string, args []any) {
-	if g.Direct() {
-		return sql, []any{first, second, third}
-	}
-	return "SELECT * FROM " + g.function + "($1, $2, $3, $4) AS gated (" + columns + ")", []any{sql, first, second, third}
+	return "SELECT * FROM " + g.function + "($1) AS gated (" + columns + ")", []any{sql}
 }

@@ -15,7 +15,7 @@ import (
 )
 
 // definitionKeys are the arguments of kith.define_graph, after the name.
-var definitionKeys = []string{"nodes", "id", "location", "edges", "source", "target", "keywords", "lat", "lon", "x", "y", "score", "time", "locate"}
+var definitionKeys = []string{"nodes", "id", "location", "edges", "source", "target", "keywords", "lat", "lon", "x", "y", "score", "time_column", "locate"}
 
 // DefineGraph calls kith.define_graph, whose arguments are the definition's keys.
 func (db *Database) DefineGraph(ctx context.Context, graph string, definition map[string]any) error {
@@ -42,7 +42,7 @@ func (db *Database) DefineGraph(ctx context.Context, graph string, definition ma
 
 // Graphs lists the graphs that the role may use. Each definition also names its owner, who decides what it shows.
 func (db *Database) Graphs(ctx context.Context) ([]connector.GraphInfo, error) {
-	rows, _ := db.pool.Query(ctx, "SELECT graph, definition || jsonb_build_object('owner', owner) FROM kith.graphs ORDER BY graph")
+	rows, _ := db.pool.Query(ctx, "SELECT graph, definition || jsonb_build_object('owner', owner), defined_at FROM kith.graphs ORDER BY graph")
 	graphs, err := pgx.CollectRows(rows, pgx.RowToStructByPos[connector.GraphInfo])
 	return graphs, Explain(err)
 }

@@ -57,7 +57,7 @@ func (r *Reader) nodeRows(what connector.Selection, only string) (string, error)
 	case locate == connector.Frequent:
 		rank = fmt.Sprintf("count(*) OVER (PARTITION BY %s, %s, %s)", key, x, y)
 	case r.Columns.Time == nil:
-		return "", fault.Invalid.Errorf("`locate` latest needs to know when; define the graph with time, the column that says so")
+		return "", fault.Invalid.Errorf("`locate` latest needs to know when; define the graph with time_column, the column that says so")
 	default:
 		rank = r.Columns.Time.of("n")
 	}
@@ -109,7 +109,7 @@ func (r *Reader) edgesQueryBy(what connector.Selection, scan bool) (string, erro
 	}
 	among := func(end *column, condition string) string {
 		value, key := end.of("e"), "key"
-		if id := r.Columns.ID; !(end.isInteger() && id.isInteger() || end.Type == "uuid" && id.Type == "uuid") {
+		if !sameKeys(end, r.Columns.ID) {
 			value, key = value+"::text", `id COLLATE "default"`
 		}
 		return fmt.Sprintf("%s IN (SELECT unnest(ARRAY(SELECT %s FROM picked WHERE %s)))", value, key, condition)

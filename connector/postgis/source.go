@@ -23,11 +23,14 @@ type layout struct {
 	Owner        string
 	Nodes, Edges string // quoted and qualified; Edges may be empty
 	Locate       connector.Locate
-	Columns      struct{ ID, Location, Lat, Lon, X, Y, Keywords, Score, Time, Source, Target *column }
-	Version      string
-	Gate         string
-	PostGIS      string // its schema, quoted
-	Schema       int64
+	Columns      struct {
+		ID, Location, Lat, Lon, X, Y, Keywords, Score, Source, Target *column
+		Time                                                          *column `json:"time_column"`
+	}
+	Version string
+	Gate    string
+	PostGIS string // its schema, quoted
+	Schema  int64
 }
 
 type column struct {

@@ -10,30 +10,10 @@ CREATE TABLE kith._gates (
   open_in xid8 -- the only transaction that may seal it; null once it is sealed
 );
 
--- A transaction that may write is going to commit, outside the gate. So nothing may be left that runs or
--- lasts beyond that: deferred triggers, held cursors, temporary tables, settings.
+-- Code can also put work off until the commit, outside the gate. So whoever calls one either rolls back, or calls it
+-- inside a security-restricted operation.
 CREATE FUNCTION kith._gate_body() RETURNS text IMMUTABLE
-RETURN $body$
-DECLARE
-  writing boolean := NOT current_setting('transaction_read_only')::boolean;
-  written numeric[];
-BEGIN
-  RETURN QUERY EXECUTE $1 USING $2, $3, $4;
-  IF writing THEN
-    FOR pass IN 1..2 LOOP
-      SET CONSTRAINTS ALL IMMEDIATE;
-      PERFORM pg_catalog.set_config('search_path', 'pg_catalog, pg_temp', true);
-      SELECT written || sum(pg_stat_get_xact_tuples_inserted(relation) + pg_stat_get_xact_tuples_updated(relation) + pg_stat_get_xact_tuples_deleted(relation))
-      INTO written FROM pg_locks WHERE pid = pg_backend_pid() AND mode = 'RowExclusiveLock';
-    END LOOP;
-    IF written[1] IS DISTINCT FROM written[2] THEN
-      RAISE insufficient_privilege USING MESSAGE = 'a trigger keeps deferring itself, and would run with the sidecar''s rights; make it immediate';
-    END IF;
-    EXECUTE 'CLOSE ALL';
-    DISCARD TEMP;
-    RESET ALL;
-  END IF;
-END $body$;
+RETURN 'BEGIN RETURN QUERY EXECUTE $1; END';
 
 -- The function in a schema, if it is all that the schema holds and is a true gate of this role.
 CREATE FUNCTION kith._gate_in(place name, who regrole) RETURNS text STABLE
@@ -43,7 +23,7 @@ RETURN (
   JOIN pg_proc p ON proname = 'run' AND pronamespace = n.oid
   WHERE nspname = place AND proowner = who AND prosecdef AND provolatile = 'v' AND prosrc = kith._gate_body()
     AND prolang = (SELECT oid FROM pg_language WHERE lanname = 'plpgsql')
-    AND oidvectortypes(proargtypes) = 'text, text[], text[], text[]' AND proconfig = '{"search_path=pg_catalog, pg_temp"}'
+    AND oidvectortypes(proargtypes) = 'text' AND proconfig = '{"search_path=pg_catalog, pg_temp"}'
     AND (SELECT count(*) FROM pg_depend WHERE refclassid = 'pg_namespace'::regclass AND refobjid = n.oid) = 1);
 
 CREATE FUNCTION kith._gate_of(who regrole) RETURNS text STABLE
@@ -118,7 +98,7 @@ DECLARE
   place name := kith._open_gate(kith._proof());
 BEGIN
   IF place IS NOT NULL THEN
-    EXECUTE format('CREATE FUNCTION %I.run(text, text[], text[], text[]) RETURNS SETOF record
+    EXECUTE format('CREATE FUNCTION %I.run(text) RETURNS SETOF record
                     LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS %L', place, kith._gate_body());
     PERFORM kith._seal_gate(kith._proof());
   END IF;

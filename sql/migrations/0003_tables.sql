@@ -16,7 +16,7 @@ BEGIN ATOMIC
         UNION ALL SELECT 'location', 'nodes', '{geometry,geography}'
         UNION ALL SELECT unnest('{lat,lon,x,y,score}'::text[]), 'nodes', '{float8,float4,numeric,int8,int4,int2}'
         UNION ALL SELECT 'keywords', 'nodes', '{text[],varchar[],text,varchar,bpchar,citext,jsonb,json}'
-        UNION ALL SELECT 'time', 'nodes', '{timestamptz,timestamp,date,float8,float4,numeric,int8,int4,int2}'
+        UNION ALL SELECT 'time_column', 'nodes', '{timestamptz,timestamp,date,float8,float4,numeric,int8,int4,int2}'
         UNION ALL SELECT unnest('{source,target}'::text[]), 'edges', NULL) AS known (part, side, types)
   WHERE definition ? part;
 END;

@@ -13,7 +13,7 @@ DECLARE
     WHEN (definition ? 'x') <> (definition ? 'y') THEN 'x and y go together; give both'
     WHEN ways > 1 THEN 'give the location one way: location, lat and lon, or x and y'
     WHEN definition ->> 'locate' NOT IN ('latest', 'frequent') THEN 'locate must be latest or frequent'
-    WHEN definition ->> 'locate' = 'latest' AND NOT definition ? 'time' THEN 'locate latest needs time, the column that says when'
+    WHEN definition ->> 'locate' = 'latest' AND NOT definition ? 'time_column' THEN 'locate latest needs time_column, the column that says when'
   END;
 BEGIN
   IF problem IS NOT NULL THEN
@@ -82,13 +82,13 @@ CREATE FUNCTION kith.define_graph(
   graph text, nodes regclass, id text DEFAULT 'id', location text DEFAULT NULL,
   edges regclass DEFAULT NULL, source text DEFAULT 'source', target text DEFAULT 'target', keywords text DEFAULT NULL,
   lat text DEFAULT NULL, lon text DEFAULT NULL, x text DEFAULT NULL, y text DEFAULT NULL,
-  score text DEFAULT NULL, "time" text DEFAULT NULL, locate text DEFAULT NULL
+  score text DEFAULT NULL, time_column text DEFAULT NULL, locate text DEFAULT NULL
 ) RETURNS text
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
   definition jsonb := jsonb_strip_nulls(jsonb_build_object(
     'nodes', kith._lasting_name(nodes), 'id', id, 'location', location, 'lat', lat, 'lon', lon, 'x', x, 'y', y,
-    'keywords', keywords, 'score', score, 'time', "time", 'locate', locate, 'edges', kith._lasting_name(edges),
+    'keywords', keywords, 'score', score, 'time_column', time_column, 'locate', locate, 'edges', kith._lasting_name(edges),
     'source', CASE WHEN edges IS NOT NULL THEN source END, 'target', CASE WHEN edges IS NOT NULL THEN target END));
   place jsonb;
   srids text;

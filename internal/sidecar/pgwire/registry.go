@@ -1,0 +1,79 @@
+package pgwire
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/hex"
+	"net"
+	"strconv"
+	"strings"
+	"time"
+
+	"kith/algo/fault"
+	"kith/connector/postgis"
+)
+
+const (
+	// heartbeat must stay well under the 30 seconds after which kith._connect tries a sidecar last.
+	heartbeat = 10 * time.Second
+	retry     = time.Second
+
+	// The secret is sent as a parameter, so that it does not show in pg_stat_activity.
+	register = `
+		WITH gone AS (DELETE FROM kith._sidecars WHERE id IN (
+			SELECT id FROM kith._sidecars WHERE id <> $1 AND seen_at < now() - interval '1 minute' FOR UPDATE SKIP LOCKED))
+		INSERT INTO kith._sidecars (id, host, port, tls, secret)
+		VALUES ($1, coalesce(nullif($2, ''), host(inet_client_addr()), '127.0.0.1'), $3, $4, $5)
+		ON CONFLICT (id) DO UPDATE SET host = excluded.host, seen_at = now()`
+)
+
+// entry is the door's row in kith._sidecars.
+type entry struct {
+	id     string
+	host   string // empty for the address that the database sees
+	port   int
+	secret []byte
+}
+
+func newEntry(config Config, listening *net.TCPAddr, secret []byte) (entry, error) {
+	var id [16]byte
+	_, _ = rand.Read(id[:]) // it never fails
+	e := entry{id: hex.EncodeToString(id[:]), host: strings.Trim(config.Advertise, "[]"), port: listening.Port, secret: secret}
+	if host, port, err := net.SplitHostPort(config.Advertise); err == nil {
+		number, err := strconv.ParseUint(port, 10, 16)
+		if err != nil || number == 0 {
+			return e, fault.Invalid.Errorf("--sql-advertise has no usable port in %q; give a host, or host:port", config.Advertise)
+		}
+		e.host, e.port = host, int(number)
+	}
+	if e.host == "" && !listening.IP.IsUnspecified() {
+		e.host = listening.IP.String()
+	}
+	return e, nil
+}
+
+// stayRegistered keeps the door's row fresh until ctx ends, and then deletes it.
+func (d *Door) stayRegistered(ctx context.Context) {
+	pool, e := d.config.Database.Pool(), d.entry
+	for failing := false; ctx.Err() == nil; {
+		// Were this cancelled half way, the row could appear after the deletion below.
+		attempt, cancel := context.WithTimeout(context.WithoutCancel(ctx), heartbeat/2)
+		_, err := pool.Exec(attempt, register, e.id, e.host, e.port, d.config.TLS != nil, e.secret)
+		cancel()
+		if err != nil && !failing {
+			d.config.Logger.Warn("cannot tell the database where to send table functions; will keep trying", "error", postgis.Explain(err))
+		}
+		pause := heartbeat
+		if failing = err != nil; failing {
+			pause = retry
+		}
+		select {
+		case <-time.After(pause):
+		case <-ctx.Done():
+		}
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*retry)
+	defer cancel()
+	// A row that stays costs callers a refused connection until another sidecar sweeps it.
+	_, _ = pool.Exec(ctx, "DELETE FROM kith._sidecars WHERE id = $1", e.id)
+}
