@@ -42,11 +42,13 @@ type ask struct {
 func newAsk(call procedures.Call) *cobra.Command {
 	a := &ask{Command: &cobra.Command{Use: call.Name, Short: call.Summary, Example: askExamples[call.Name]}}
 	a.source = addSourceFlags(a.Command)
-	a.format = addChoice(a.Command, outputSection, "format", "how to print; the ending of --out also decides", output.Formats()...)
+	a.format = addChoice(a.Command, outputSection, "format", "how to print, unless the ending of --out says", output.Formats()...)
 	section(a.Command, outputSection, func(flags *pflag.FlagSet) {
 		flags.StringVarP(&a.out, "out", "o", "", "write to this `file` instead of standard output")
 		flags.StringVar(&a.output.Basemap, "basemap", "", "street `tiles` for html: osm or a URL template; their server learns where you look")
 		flags.BoolVar(&a.estimate, "estimate", false, "only say how many nodes, edges, tiles and bytes the run would take")
+		flags.StringVar(&a.result, "write", "", "store the answer in the database, as a result with this `name`")
+		flags.StringVar(&a.resultStore, "write-db", "", "store it in the database at this `URL` instead of in --db")
 	})
 	addOptions(a.Command, call.Options)
 	a.RunE = func(*cobra.Command, []string) error { return a.run() }
@@ -63,6 +65,9 @@ func (a *ask) run() error {
 	}
 	var summary *procedures.Summary
 	err = writeTo(a.out, func(w io.Writer) error {
+		if a.result != "" && !a.estimate {
+			return a.store(w, request)
+		}
 		return a.source.use(a.Context(), func(source connector.Source) (err error) {
 			if a.estimate {
 				return a.printEstimate(w, request, source)

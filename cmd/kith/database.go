@@ -60,6 +60,15 @@ func onDatabase(command *cobra.Command, work func(context.Context, connector.Dat
 	return command
 }
 
+// onStore makes a command do work on the results stored in the database of --db.
+func onStore(command *cobra.Command, work func(context.Context, stored.Store, []string) error) *cobra.Command {
+	url := addDatabase(command)
+	command.RunE = func(command *cobra.Command, given []string) error {
+		return useStore(command.Context(), []string{*url}, nil, func(store stored.Store) error { return work(command.Context(), store, given) })
+	}
+	return command
+}
+
 func newInstall() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "install",

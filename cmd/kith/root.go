@@ -58,7 +58,8 @@ The exit code is 0 on success, also for an empty answer; 2 for a wrong call or b
 	}
 	addGroup(root, "Start here", newDemo(), newGenerate(), newTune())
 	addGroup(root, "Ask", questions...)
-	addGroup(root, "Databases", newInstall(), newLoad(), newGraphs(), newDoctor())
+	addGroup(root, "Databases", newInstall(), newLoad(), newGraphs(), newResults(), newRefresh(), newDoctor())
+	addGroup(root, "The sidecar", newServe(), newHealth())
 	root.InitDefaultCompletionCmd()
 	finish(root)
 	useSectionedHelp(root)

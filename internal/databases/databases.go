@@ -13,6 +13,7 @@ import (
 	"kith/connector/neo4j"
 	"kith/connector/postgis"
 	"kith/internal/stored"
+	"kith/internal/stored/neostore"
 )
 
 // Set is at most one PostgreSQL and one Neo4j database.
@@ -76,6 +77,18 @@ func InstallScript(origin stored.Origin) (string, error) {
 		return new(neo4j.Database).InstallScript()
 	}
 	return new(postgis.Database).InstallScript()
+}
+
+// Stores returns the store of results in each database.
+func (s Set) Stores(host stored.Host) map[stored.Origin]stored.Store {
+	stores := map[stored.Origin]stored.Store{}
+	for origin, database := range s {
+		switch database := database.(type) {
+		case *neo4j.Database:
+			stores[origin] = neostore.New(database, host)
+		}
+	}
+	return stores
 }
 
 // Close closes every database.

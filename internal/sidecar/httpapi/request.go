@@ -153,7 +153,7 @@ func (x *exchange) origin() stored.Origin {
 	if named := x.text("database"); named != "" {
 		return stored.Origin(named)
 	}
-	if x.Stores[stored.Postgres] == nil {
+	if _, err := x.Service.Database(stored.Postgres); err != nil {
 		return stored.Neo4j
 	}
 	return stored.Postgres
