@@ -24,6 +24,10 @@ func Run(t *testing.T, keep Keeper) {
 			{{MinX: -200, MinY: -100, MaxX: 300, MaxY: 200}}, {geo.BoxAt(geo.Point{})}, {{MinX: -1e50, MinY: -1e50, MaxX: 1e50, MaxY: 1e50}},
 		})
 	})
+	t.Run("awkward inputs", func(t *testing.T) { testAwkwardInputs(t, keep) })
+	t.Run("a crowd at the origin", func(t *testing.T) { testCrowdAtOrigin(t, keep) })
+	t.Run("answers on a generated graph", func(t *testing.T) { testGenerated(t, keep) })
+	t.Run("answers on Brightkite", func(t *testing.T) { testBrightkite(t, keep) })
 }
 
 func testRoundTrip(t *testing.T, keep Keeper) {

@@ -47,7 +47,7 @@ BEGIN
     EXCEPTION WHEN connection_exception THEN
       GET STACKED DIAGNOSTICS cause = PG_EXCEPTION_DETAIL;
       problem := coalesce(problem, format('the kith sidecar at %s:%s is down or out of the database''s reach (%s); start kith serve, or check its --sql-advertise',
-                                          sidecar.host, sidecar.port, regexp_replace(split_part(cause, E'\n', 1), '^connection to server .*? failed: *', '')));
+                                          sidecar.host, sidecar.port, regexp_replace(split_part(cause, E'\n', 1), '^connection to server .* failed: ', '')));
     END;
   END LOOP;
   RAISE sqlclient_unable_to_establish_sqlconnection USING MESSAGE = coalesce(problem, 'no kith sidecar is running for this database; start one with kith serve');

@@ -45,7 +45,7 @@ func serverCommand(ctx context.Context, home, name string, arguments ...string) 
 	command := exec.CommandContext(ctx, path, arguments...)
 	command.Dir = home
 	command.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "PG") })
-	command.Env = append(command.Env, "LC_ALL=C")
+	command.Env = append(command.Env, "LC_ALL=C", "HOME="+home)
 	return command, runAsServer(command)
 }
 
