@@ -1,15 +1,19 @@
 package files
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
 )
 
-// keywordParser splits cells such as a;b, and the lists that programs write: ["a","b"], ['a', 'b'] and {a,b}.
+// keywordParser splits cells such as a;b, and the lists that programs write: ["a","b"], ['a', 'b'], {a,b}
+// and, with weights, {"a":3}.
 type keywordParser struct {
 	words         []string
 	lists, commas bool // whether any cell so far had several keywords, or one with a comma
@@ -34,6 +38,15 @@ func (p *keywordParser) parse(field string) ([]string, error) {
 	case ends == "[]" && json.Unmarshal([]byte(field), new([]string)) == nil:
 		p.words = nil // decoding leaves the old value where the list has a null
 		_ = json.Unmarshal([]byte(field), &p.words)
+		p.lists = true
+	case ends == "{}" && json.Valid([]byte(field)):
+		var weights map[string]json.Number
+		if json.Unmarshal([]byte(field), &weights) != nil {
+			return nil, fmt.Errorf("the keywords %.60q are an object whose values are not weights; give a list", field)
+		}
+		for _, word := range slices.Sorted(maps.Keys(weights)) {
+			p.words = append(p.words, word+":"+cmp.Or(weights[word].String(), "0"))
+		}
 		p.lists = true
 	case (ends == "[]" || ends == "{}") && !strings.Contains(field, ends[1:]+";"):
 		for _, item := range listItem.FindAllStringSubmatch(field[1:len(field)-1], maxKeywords+1) {

@@ -60,6 +60,8 @@ func TestKeywords(t *testing.T) {
 		"bare semicolons":  oneNode("id;keywords\n1;a;b\n2;\"c;d\"\n", "1[a|b] 2[c|d]"),
 		"lists":            oneNode("id\ttags\n1\t[\"a;b\", \"\\u00e9\", null]\n2\t['a', \"it's\"]\n3\t{a,\"b, c\",NULL}\n4\t[]\n", "1[a;b|é] 2[a|it's] 3[a|b, c] 4"),
 		"lookalikes":       oneNode("id,tags\n1,hip\u00a0hop;hip hop;cafe\u0301;café\n", "1[café|hip hop]"),
+		"weights":          oneNode(`{"id": 1, "tags": {"a": 3, "b": 1, "c": null}}`, "1[a:3|b]"),
+		"not weights":      {nodes: `{"id": 1, "tags": {"a": true}}`, refusal: "values are not weights"},
 		"brackets as text": oneNode("id,tags\n1,[a];[b]\n", "1[[a]|[b]]"),
 		"commas":           {nodes: "id,tags\n1,\"a,b\"\n", edges: noEdges, want: "1[a,b]", warning: "never a semicolon"},
 	}.run(t)
