@@ -14,6 +14,7 @@ import (
 	"kith/connector/postgis"
 	"kith/internal/stored"
 	"kith/internal/stored/neostore"
+	"kith/internal/stored/pgstore"
 )
 
 // Set is at most one PostgreSQL and one Neo4j database.
@@ -84,6 +85,8 @@ func (s Set) Stores(host stored.Host) map[stored.Origin]stored.Store {
 	stores := map[stored.Origin]stored.Store{}
 	for origin, database := range s {
 		switch database := database.(type) {
+		case *postgis.Database:
+			stores[origin] = pgstore.New(database, host)
 		case *neo4j.Database:
 			stores[origin] = neostore.New(database, host)
 		}
