@@ -139,7 +139,7 @@ func (a *ask) printAnswer(w io.Writer, request *procedures.Request, source conne
 	advise(a.Command, &outcome.Summary)
 	began := time.Now()
 	err = output.Write(interruptible{a.Context(), w}, a.format.word, outcome, a.output)
-	outcome.Summary.WriteMS = time.Since(began).Seconds() * 1000
+	outcome.Summary.WriteMS = float64(time.Since(began).Microseconds()) / 1000
 	return &outcome.Summary, err
 }
 

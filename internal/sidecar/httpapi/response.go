@@ -95,7 +95,7 @@ func (x *exchange) stream(outcome *procedures.Outcome) error {
 		}
 	}
 	summary := x.respelt(outcome.Summary)
-	summary.WriteMS = time.Since(began).Seconds() * 1000
+	summary.WriteMS = float64(time.Since(began).Microseconds()) / 1000
 	return errors.Join(encoder.Encode(line{Summary: &summary}), buffer.Flush())
 }
 

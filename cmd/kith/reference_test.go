@@ -1,0 +1,61 @@
+package main
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"kith/procedures"
+)
+
+func optionTable() string {
+	var rows []string
+	takers := map[string][]string{}
+	for _, call := range procedures.Calls() {
+		for _, option := range call.Options {
+			meaning := option.Help
+			if option.Choices != nil {
+				meaning += ": `" + strings.Join(option.Choices, "`, `") + "`"
+			}
+			row := fmt.Sprintf("| `%s` | CALLS | %s | %s |\n", procedures.CommandLine.Spell(option.Name), option.Default, meaning)
+			if takers[row] = append(takers[row], call.Name); !slices.Contains(rows, row) {
+				rows = append(rows, row)
+			}
+		}
+	}
+	table := "| option | for | default | meaning |\n|---|---|---|---|\n"
+	for _, row := range rows {
+		calls := strings.Join(takers[row], ", ")
+		if len(takers[row]) == len(procedures.Calls()) {
+			calls = "all"
+		}
+		table += strings.Replace(row, "CALLS", calls, 1)
+	}
+	return table
+}
+
+func TestTheOptionTableIsTheDeclaration(t *testing.T) {
+	if want := optionTable(); !strings.Contains(pages(t)["command-line.md"], want+"\n") {
+		t.Errorf("the options in docs/command-line.md should read:\n%s", want)
+	}
+}
+
+func TestTheManualNamesEveryFlag(t *testing.T) {
+	var manual strings.Builder
+	for _, page := range pages(t) {
+		manual.WriteString(page)
+	}
+	eachCommand(newRoot(), func(command *cobra.Command) {
+		command.Flags().VisitAll(func(flag *pflag.Flag) {
+			spelt := procedures.CommandLine.Spell(flag.Name)
+			if !flag.Hidden && !regexp.MustCompile(spelt+`[^-a-z]`).MatchString(manual.String()) {
+				t.Errorf("no page names %s %s", command.CommandPath(), spelt)
+			}
+		})
+	})
+}
