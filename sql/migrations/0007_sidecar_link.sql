@@ -70,6 +70,28 @@ BEGIN
   RETURN convert_from(decode(reply, 'base64'), 'UTF8');
 END $$;
 
+-- The sidecar reads on its own connection. It cannot see what this transaction wrote, and it would wait for ever
+-- on this transaction's exclusive lock, in a deadlock that PostgreSQL cannot detect.
+CREATE FUNCTION kith._check_uncommitted(graph text) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+  exclusive boolean;
+BEGIN
+  WITH RECURSIVE used (relation) AS (
+    SELECT kith._relation(relation) FROM kith._parts((kith._graph(graph)).definition)
+    UNION
+    SELECT refobjid FROM used JOIN pg_rewrite r ON ev_class = relation
+    JOIN pg_depend ON classid = 'pg_rewrite'::regclass AND objid = r.oid AND refclassid = 'pg_class'::regclass
+  )
+  SELECT bool_or(mode = 'AccessExclusiveLock') INTO exclusive
+  FROM pg_locks JOIN used USING (relation) WHERE pid = pg_backend_pid() AND mode IN ('RowExclusiveLock', 'AccessExclusiveLock');
+  IF exclusive THEN
+    RAISE object_in_use USING MESSAGE = format('this transaction has created, altered or locked a table of graph %s, so the sidecar cannot read it; commit first', to_json(graph));
+  ELSIF NOT exclusive THEN
+    RAISE WARNING 'the answer leaves out what this transaction wrote to the tables of graph %, since the sidecar sees only committed rows; commit first', to_json(graph);
+  END IF;
+END $$;
+
 -- Sends a request, passes on the reply's messages, and returns its figures or its communities. Text travels as
 -- base64 of UTF-8, whatever the database's encoding. Hanging up is what cancels the sidecar's work.
 CREATE FUNCTION kith._ask(proof text, action text, graph text, call text, options jsonb)
@@ -88,6 +110,7 @@ DECLARE
 BEGIN
   IF action <> 'list' THEN
     PERFORM kith._require_graph(caller, graph);
+    PERFORM kith._check_uncommitted(graph) WHERE pg_current_xact_id_if_assigned() IS NOT NULL AND action <> 'cool';
   END IF;
   IF dblink IS NULL THEN
     RAISE feature_not_supported USING MESSAGE = 'kith''s table functions need dblink; have an administrator run CREATE EXTENSION dblink, or store a result with CALL kith.detect_write(...), which does not';

@@ -43,7 +43,7 @@ type Door struct {
 	entry    entry
 }
 
-// Listen opens the door's port.
+// Listen opens the door's port, and tells the database of it.
 func Listen(config Config) (*Door, error) {
 	socket, err := net.Listen("tcp", config.Listen)
 	if err != nil {
@@ -62,6 +62,7 @@ func Listen(config Config) (*Door, error) {
 		// This makes the library turn away a client that skips TLS. It asks for no client certificate.
 		d.server.ClientAuth = tls.RequireAndVerifyClientCert
 	}
+	_ = d.register() // Serve tries again, and logs why
 	return d, nil
 }
 

@@ -91,7 +91,11 @@ func TestValuesAndMessagesReachTheCaller(t *testing.T) {
 	f.expect("SELECT FROM kith.detect('g', k => 9, distance => 500)", "")
 	f.heard("NOTICE: ")
 	f.run("INSERT INTO people SELECT generate_series(4, 400), 0, 0; " + detectTrio)
-	f.heard("drop_origin")
+	f.heard("WARNING: the answer leaves out what this transaction wrote")
+	f.run(detectTrio)
+	f.heard("WARNING: 397 nodes are at latitude 0, longitude 0")
+	f.run("CREATE VIEW seen AS TABLE people; SELECT kith.define_graph('viewed', 'seen')")
+	f.refused("TRUNCATE people; SELECT kith.clusters('viewed', 1)", "55006", "commit first")
 
 	f.refused("SELECT kith.detect('g', k => 0, distance => 500)", "22023", "k: it must be at least 1")
 	f.refused("SELECT kith.detect('g', k => 2, distance => -1)", "22023", "negative")

@@ -19,7 +19,7 @@ const (
 	retry     = time.Second
 
 	// The secret is sent as a parameter, so that it does not show in pg_stat_activity.
-	register = `
+	upsertEntry = `
 		WITH gone AS (DELETE FROM kith._sidecars WHERE id IN (
 			SELECT id FROM kith._sidecars WHERE id <> $1 AND seen_at < now() - interval '1 minute' FOR UPDATE SKIP LOCKED))
 		INSERT INTO kith._sidecars (id, host, port, tls, secret)
@@ -52,16 +52,21 @@ func newEntry(config Config, listening *net.TCPAddr, secret []byte) (entry, erro
 	return e, nil
 }
 
+// register writes the door's row. It cannot be cancelled, or the row might appear after its deletion.
+func (d *Door) register() error {
+	ctx, cancel := context.WithTimeout(context.Background(), heartbeat/2)
+	defer cancel()
+	e := d.entry
+	_, err := d.config.Database.Pool().Exec(ctx, upsertEntry, e.id, e.host, e.port, d.config.TLS != nil, e.secret)
+	return postgis.Explain(err)
+}
+
 // stayRegistered keeps the door's row fresh until ctx ends, and then deletes it.
 func (d *Door) stayRegistered(ctx context.Context) {
-	pool, e := d.config.Database.Pool(), d.entry
 	for failing := false; ctx.Err() == nil; {
-		// Were this cancelled half way, the row could appear after the deletion below.
-		attempt, cancel := context.WithTimeout(context.WithoutCancel(ctx), heartbeat/2)
-		_, err := pool.Exec(attempt, register, e.id, e.host, e.port, d.config.TLS != nil, e.secret)
-		cancel()
+		err := d.register()
 		if err != nil && !failing {
-			d.config.Logger.Warn("cannot tell the database where to send table functions; will keep trying", "error", postgis.Explain(err))
+			d.config.Logger.Warn("cannot tell the database where to send table functions; will keep trying", "error", err)
 		}
 		pause := heartbeat
 		if failing = err != nil; failing {
@@ -75,5 +80,5 @@ func (d *Door) stayRegistered(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*retry)
 	defer cancel()
 	// A row that stays costs callers a refused connection until another sidecar sweeps it.
-	_, _ = pool.Exec(ctx, "DELETE FROM kith._sidecars WHERE id = $1", e.id)
+	_, _ = d.config.Database.Pool().Exec(ctx, "DELETE FROM kith._sidecars WHERE id = $1", d.entry.id)
 }

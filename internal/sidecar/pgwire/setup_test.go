@@ -57,7 +57,6 @@ func (f *fixture) open(config Config) (door *Door, stop func()) {
 		must(f.t, <-served)
 	})
 	f.t.Cleanup(func() { _ = door.Close(); stop() })
-	f.await("SELECT FROM kith._sidecars WHERE id = '" + door.entry.id + "'")
 	return door, stop
 }
 
