@@ -140,7 +140,7 @@ func (t *Trial) run(ctx context.Context, r *Request, g *graph.Graph) error {
 	return nil
 }
 
-// usualDistances returns round distances that between a twentieth and a half of the edges are shorter than.
+// usualDistances returns six round distances, from one that a fortieth of the edges are shorter than.
 func usualDistances(g *graph.Graph) []string {
 	var lengths []float64
 	stride := g.Edges()/50_000 + 1
@@ -155,16 +155,12 @@ func usualDistances(g *graph.Graph) []string {
 		lengths = []float64{1000}
 	}
 	slices.Sort(lengths)
-	// A group is wider than its typical edge, so the grid goes on past the median.
-	const mostRows, widestCircle = 8, 20_000_000
-	distance, last := roundUp(lengths[len(lengths)/20]), 4*lengths[len(lengths)/2]
+	distance := roundUp(lengths[len(lengths)/40])
+	if g.Space() == geo.Sphere {
+		distance = min(distance, 200_000) // so that the last row is still a circle that the Earth has room for
+	}
 	var distances []string
-	for ; len(distances) < mostRows && (distance <= last || len(distances) < 4); distance = roundUp(distance * 1.5) {
-		if g.Space() == geo.Sphere && distance > widestCircle && len(distances) > 0 {
-			break
-		} else if g.Space() == geo.Sphere {
-			distance = min(distance, widestCircle)
-		}
+	for ; len(distances) < 6; distance = roundUp(distance * 1.5) {
 		distances = append(distances, spellLength(g.Space(), distance))
 	}
 	return distances

@@ -110,7 +110,7 @@ func (s *sweep) fromEachSite(ctx context.Context, visit func(ctx context.Context
 				stop(err)
 			}
 		}
-		if s.Progress != nil {
+		if s.Progress != nil && inner.Err() == nil {
 			mutex.Lock()
 			defer mutex.Unlock()
 			done += end - start

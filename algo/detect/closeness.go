@@ -1,7 +1,9 @@
 package detect
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"kith/algo/fault"
 	"kith/algo/geo"
@@ -120,6 +122,16 @@ func (t *pairTest) similar(a, b []graph.Keyword) bool {
 		return graph.WeightedJaccard(a, b) >= floor
 	}
 	return float64(min(len(a), len(b))) >= floor*float64(max(len(a), len(b))) && graph.Jaccard(a, b) >= floor
+}
+
+// compareKeywords orders nodes so that those which similarity cannot tell apart are equal.
+func (t *pairTest) compareKeywords(a, b int32) int {
+	return slices.CompareFunc(t.g.Keywords(a), t.g.Keywords(b), func(x, y graph.Keyword) int {
+		if t.weighted && x.Word == y.Word {
+			return cmp.Compare(x.Weight, y.Weight)
+		}
+		return cmp.Compare(x.Word, y.Word)
+	})
 }
 
 // appendCompatible appends those of others that are compatible with v. There must be room for all of them.

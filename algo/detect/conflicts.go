@@ -4,7 +4,6 @@ package detect
 // every close set: by halving space when there is a distance, and otherwise around each set of keywords.
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -14,15 +13,12 @@ import (
 	"kith/internal/bitset"
 )
 
-const (
-	largePart = 2048
-	// mostTableBytes is for one part's table; a part that needs more would never be searched to its end.
-	mostTableBytes = 1 << 30
-)
+// mostTableBytes is for one part's table; a part that needs more would never be searched to its end.
+const mostTableBytes = 1 << 30
 
 func (w *worker) beginPairs(v *view) {
 	switch {
-	case len(v.nodes) <= largePart || v.anchor != everyone:
+	case len(v.nodes) <= w.largePart || v.anchor != everyone:
 		w.tabulate(v)
 	case w.test.bounded:
 		w.halveSpace(v)
@@ -57,8 +53,7 @@ func (w *worker) tabulate(v *view) {
 // suspects returns the nodes that may have a conflict. Those near the middle of the part cannot, by distance.
 func (w *worker) suspects(v *view) []int32 {
 	all := v.whole().AppendTo(nil)
-	first := w.g.Keywords(v.nodes[0])
-	if w.test.byKeywords && slices.ContainsFunc(v.nodes, func(node int32) bool { return !slices.Equal(w.g.Keywords(node), first) }) {
+	if w.test.byKeywords && slices.ContainsFunc(v.nodes, func(node int32) bool { return w.test.compareKeywords(node, v.nodes[0]) != 0 }) {
 		return all
 	}
 	if !w.test.bounded {
@@ -118,11 +113,7 @@ func (w *worker) halveSpace(v *view) {
 // group that it has a member of, among the later nodes that are similar to that group and that it reaches.
 func (w *worker) splitByKeywords(v *view) {
 	v.lists = v.parent.lists.Induced(v.inParent)
-	compare := func(a, b int32) int {
-		return slices.CompareFunc(w.g.Keywords(v.nodes[a]), w.g.Keywords(v.nodes[b]), func(x, y graph.Keyword) int {
-			return cmp.Or(cmp.Compare(x.Word, y.Word), cmp.Compare(x.Weight, y.Weight))
-		})
-	}
+	compare := func(a, b int32) int { return w.test.compareKeywords(v.nodes[a], v.nodes[b]) }
 	order, rank := v.whole().AppendTo(nil), make([]int, len(v.nodes))
 	slices.SortFunc(order, compare)
 	var groups [][]int32

@@ -42,6 +42,9 @@ type Question struct {
 	Threads int
 	// Progress, if set, is told how much of the search is done, one call at a time.
 	Progress func(done, total int64)
+
+	// largePart, if not zero, is the size from which a part is treated as large. Tests lower it.
+	largePart int
 }
 
 // everyone stands for the node that communities must contain, when there is none.

@@ -29,7 +29,7 @@ func prepare(ctx context.Context, g *graph.Graph, node int32, q Question) (*fiel
 	if err := q.Closeness.Check(g.Space()); err != nil {
 		return nil, err
 	}
-	q.Threads = parallel.Threads(q.Threads)
+	q.Threads, q.largePart = parallel.Threads(q.Threads), cmp.Or(q.largePart, largePart)
 	f := &field{Question: q, g: g, test: q.Closeness.on(g), root: &view{anchor: everyone}}
 	f.rule, f.builtIn = peel.RuleOf(q.Cohesion)
 	if node == everyone {

@@ -11,11 +11,7 @@ package detect
 // was found there. A branch ends as soon as that is impossible (early termination). Unlike the paper's rule,
 // this asks nothing about the earlier node's edges, so it holds for any cohesion and in a disconnected branch.
 
-import (
-	"slices"
-
-	"kith/internal/bitset"
-)
+import "kith/internal/bitset"
 
 // conflicts is the state of a branch.
 type conflicts struct {
@@ -85,32 +81,31 @@ func (w *worker) searchPairs(v *view, part bitset.Set, outer conflicts) {
 }
 
 func (w *worker) branchOn(v *view, part bitset.Set, nodes []int32, c conflicts) {
-	done, gone, earlier := w.set(v), w.set(v), c.earlier
+	done, gone, left, earlier := w.set(v), w.set(v), w.set(v), c.earlier
 	room := w.rows.Take(cap(earlier))
 	w.each(len(nodes), func(n int) {
 		node := nodes[n]
 		gone.SetAnd(c.rows[node], part).Or(done)
+		copy(left, part)
+		left.AndNot(gone)
+		done.Add(node)
 		c.earlier = room[:0]
 		for _, row := range earlier {
-			if !row.Has(node) {
-				c.earlier = append(c.earlier, row)
+			if row.Has(node) {
+				continue
+			}
+			// Peeling only removes nodes, so a branch that ends without it need not pay for it. Such a node is
+			// not remembered either, which keeps the list short among twins.
+			if c.earlier = append(c.earlier, row); !row.SharesAtLeast(left, 1) {
+				return
 			}
 		}
 		w.narrowPairs(v, part, gone, c)
-		done.Add(node)
 		earlier = append(earlier, c.rows[node])
 	})
 }
 
 func (w *worker) narrowPairs(v *view, part, gone bitset.Set, c conflicts) {
-	// Peeling only removes nodes, so a branch that ends without it need not pay for it.
-	defer w.words.Release(w.words.Mark())
-	left := w.set(v)
-	copy(left, part)
-	left.AndNot(gone)
-	if slices.ContainsFunc(c.earlier, func(row bitset.Set) bool { return !row.SharesAtLeast(left, 1) }) {
-		return
-	}
 	w.narrow(v, part, gone, len(c.contested) >= heavyContest && w.share > 0, branch{
 		stay: func(part bitset.Set) { w.searchPairs(v, part, c) },
 		move: func(child *view) func(*worker) {

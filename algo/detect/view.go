@@ -24,10 +24,10 @@ type view struct {
 }
 
 const (
-	// A matrix takes n² bits. It always pays up to smallMatrix nodes, and up to largeMatrix (32 MB) once
+	// A matrix takes n² bits. It always pays up to largePart nodes, and up to largestMatrix (32 MB) once
 	// branching has stopped removing nodes in bulk.
-	smallMatrix = 1024
-	largeMatrix = 16384
+	largePart     = 2048
+	largestMatrix = 16384
 )
 
 func (v *view) child(part []int32) *view {
@@ -68,7 +68,7 @@ func (f *field) link(v *view) {
 	}
 	v.lists = v.parent.lists.Induced(v.inParent)
 	n := len(v.nodes)
-	if f.builtIn && (n <= smallMatrix || n <= largeMatrix && v.parent != f.root && 10*n > 7*len(v.parent.nodes)) {
+	if f.builtIn && (n <= f.largePart || n <= largestMatrix && v.parent != f.root && 10*n > 7*len(v.parent.nodes)) {
 		v.lists, v.matrix = nil, peel.FromLists(f.rule, v.lists)
 	}
 }
