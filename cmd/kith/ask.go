@@ -1,9 +1,9 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"io"
+	"path/filepath"
 	"runtime/debug"
 	"time"
 
@@ -93,8 +93,10 @@ func (a *ask) check() (*procedures.Request, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !typed("format") {
-		a.format.word = cmp.Or(output.FormatOf(a.out), a.format.word)
+	if suggested := output.FormatOf(a.out); !typed("format") && suggested != "" {
+		a.format.word = suggested
+	} else if !typed("format") && a.format.word == "table" && filepath.Ext(a.out) != "" {
+		warn(a.Command, fmt.Sprintf("%s will hold a plain table, since its ending names no format; choose one with `format`", a.out))
 	}
 	plain := a.format.word == "table" || a.format.word == "stats"
 	switch option, writes := request.Writes(); {

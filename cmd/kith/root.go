@@ -60,6 +60,10 @@ The exit code is 0 on success, also for an empty answer; 2 for a wrong call or b
 	addGroup(root, "Ask", questions...)
 	addGroup(root, "Databases", newInstall(), newLoad(), newGraphs(), newResults(), newRefresh(), newDoctor())
 	addGroup(root, "The sidecar", newServe(), newHealth())
+	root.AddCommand(&cobra.Command{
+		Use: "version", Short: "Print the version, as --version does", Example: "  kith version", Hidden: true,
+		Run: func(command *cobra.Command, _ []string) { command.Println("kith version", root.Version) },
+	})
 	root.InitDefaultCompletionCmd()
 	finish(root)
 	useSectionedHelp(root)

@@ -91,15 +91,7 @@ func (s *Service) held(ctx context.Context, key warmKey, reload bool) (*procedur
 	if err != nil {
 		return nil, err
 	}
-	source, err := s.Source(ctx, key.origin, key.graph)
-	if err != nil {
-		return nil, err
-	}
-	// A graph that another owner defined under the same name and words is another graph.
-	if versioned, ok := source.(interface{ Version() string }); ok {
-		key.version = versioned.Version()
-	}
-	s.warm.dropIf(func(c warmGraph) bool { return c.is(key.origin, key.graph) && c.version != key.version })
+	key.definedAt = graph.DefinedAt.UnixNano()
 	if held := s.warm.use(key); held != nil && !reload {
 		return held, nil
 	}
@@ -111,6 +103,10 @@ func (s *Service) held(ctx context.Context, key warmKey, reload bool) (*procedur
 	if held := s.warm.use(key); held != nil && !reload {
 		return held, nil
 	}
+	source, err := s.Source(ctx, key.origin, key.graph)
+	if err != nil {
+		return nil, err
+	}
 	if err := s.warm.checkSize(ctx, key.graph, source); err != nil {
 		return nil, err
 	}
@@ -118,5 +114,5 @@ func (s *Service) held(ctx context.Context, key warmKey, reload bool) (*procedur
 	if err != nil {
 		return nil, err
 	}
-	return held, s.warm.add(key, graph.GraphInfo, held, reload)
+	return held, s.warm.add(key, held, reload)
 }

@@ -133,7 +133,7 @@ func TestWarmCopiesStayWithinTheirBudget(t *testing.T) {
 	key := func(graph string) warmKey { return warmKey{origin: stored.Postgres, graph: graph} }
 	w := newWarmGraphs(2 * size)
 	for _, graph := range []string{"a", "b", "c"} {
-		if err := w.add(key(graph), connector.GraphInfo{Name: graph}, held, false); err != nil {
+		if err := w.add(key(graph), held, false); err != nil {
 			t.Fatal(err)
 		}
 		w.use(key("a"))
@@ -141,7 +141,7 @@ func TestWarmCopiesStayWithinTheirBudget(t *testing.T) {
 	if count, bytes := w.usage(); count != 2 || bytes != 2*size || w.use(key("b")) != nil {
 		t.Errorf("%d copies take %d bytes; want the least recently used gone", count, bytes)
 	}
-	if err := newWarmGraphs(size-1).add(key("a"), connector.GraphInfo{}, held, false); fault.KindOf(err) != fault.Limit {
+	if err := newWarmGraphs(size-1).add(key("a"), held, false); fault.KindOf(err) != fault.Limit {
 		t.Errorf("a graph beyond the budget got %v", err)
 	}
 }

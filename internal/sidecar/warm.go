@@ -2,7 +2,6 @@ package sidecar
 
 import (
 	"context"
-	"reflect"
 	"slices"
 	"sync"
 	"time"
@@ -17,11 +16,12 @@ import (
 
 // warmKey names a warm copy. The options in it change what is read, so each setting has a copy of its own.
 type warmKey struct {
-	origin  stored.Origin
-	graph   string
-	version string
-	mutual  bool
-	locate  connector.Locate
+	origin stored.Origin
+	graph  string
+	// definedAt keeps a copy from passing for that of another owner's graph, defined later under the same name.
+	definedAt int64
+	mutual    bool
+	locate    connector.Locate
 }
 
 func (k warmKey) is(origin stored.Origin, graph string) bool {
@@ -30,7 +30,6 @@ func (k warmKey) is(origin stored.Origin, graph string) bool {
 
 type warmGraph struct {
 	warmKey
-	info  connector.GraphInfo // as it was before the read
 	held  *procedures.Held
 	bytes int64
 }
@@ -79,7 +78,7 @@ func (w *warmGraphs) checkSize(ctx context.Context, graph string, source connect
 }
 
 // add keeps a copy. With replace, it takes the place of every other copy of that graph.
-func (w *warmGraphs) add(key warmKey, info connector.GraphInfo, held *procedures.Held, replace bool) error {
+func (w *warmGraphs) add(key warmKey, held *procedures.Held, replace bool) error {
 	bytes := footprint(int64(held.Graph.Len()), int64(held.Graph.Edges()))
 	if err := w.fits(key.graph, bytes); err != nil {
 		return err
@@ -92,7 +91,7 @@ func (w *warmGraphs) add(key warmKey, info connector.GraphInfo, held *procedures
 	for w.bytes()+bytes > w.budget {
 		w.copies = slices.Delete(w.copies, 0, 1)
 	}
-	w.copies = append(w.copies, warmGraph{key, info, held, bytes})
+	w.copies = append(w.copies, warmGraph{key, held, bytes})
 	return nil
 }
 
@@ -116,7 +115,9 @@ func (w *warmGraphs) drop(origin stored.Origin, graph string) {
 // keepOnly drops the copies from origin whose graphs are not defined as they were.
 func (w *warmGraphs) keepOnly(origin stored.Origin, defined []connector.GraphInfo) {
 	w.dropIf(func(c warmGraph) bool {
-		same := func(info connector.GraphInfo) bool { return reflect.DeepEqual(info, c.info) }
+		same := func(info connector.GraphInfo) bool {
+			return info.Name == c.graph && info.DefinedAt.UnixNano() == c.definedAt
+		}
 		return c.origin == origin && !slices.ContainsFunc(defined, same)
 	})
 }

@@ -21,7 +21,7 @@ import (
 	"kith/internal/stored"
 )
 
-// Off, as an address to listen on, keeps that door shut.
+// Off is the SQLListen that keeps that door shut.
 const Off = "off"
 
 // Config is a sidecar's settings.
@@ -47,7 +47,7 @@ type Config struct {
 func Run(ctx context.Context, config Config) error {
 	listener, err := net.Listen("tcp", config.HTTPListen)
 	if err != nil {
-		return fault.Unexpected.Errorf("%w; choose another address with `http_listen`", err)
+		return fault.Invalid.Errorf("%w; choose another address with `http_listen`", err)
 	}
 	defer listener.Close()
 	set, err := connect(ctx, config)
@@ -151,7 +151,7 @@ func serveHTTP(ctx context.Context, config Config, listener net.Listener, handle
 	defer afterGrace(ctx, config.Grace, cancelCalls)()
 	server := &http.Server{
 		Handler: handler, BaseContext: func(net.Listener) context.Context { return calls },
-		ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 5 * time.Minute, MaxHeaderBytes: 64 << 10,
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Minute, IdleTimeout: 5 * time.Minute, MaxHeaderBytes: 64 << 10,
 		ErrorLog: slog.NewLogLogger(config.Logger.Handler(), slog.LevelWarn),
 	}
 	if config.TLS != nil {

@@ -64,13 +64,11 @@ func connect(ctx context.Context, config Config) (databases.Set, error) {
 // keepServing works a store's runs through restarts of its database.
 func keepServing(ctx context.Context, log *slog.Logger, store stored.Store) error {
 	for pause := retryPause; ; pause = min(2*pause, 10*retryPause) {
-		err := store.Serve(ctx)
-		if ctx.Err() != nil {
-			return nil
+		if err := store.Serve(ctx); ctx.Err() == nil {
+			log.Error("stored runs are not being worked; trying again", "error", err)
 		}
-		log.Error("stored runs are not being worked; trying again", "error", err)
 		if !sleep(ctx, pause) {
-			return nil
+			return ctx.Err()
 		}
 	}
 }

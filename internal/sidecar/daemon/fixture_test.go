@@ -72,15 +72,15 @@ func (c *client) send(ctx context.Context, route, body string) answer {
 
 func (c *client) get(path string) string { return c.send(c.Context(), "GET "+path, "").body }
 
-// begin sends a request without waiting for its answer.
-func (c *client) begin(ctx context.Context, route, body string) <-chan answer {
+// begin sends detectFriends without waiting for the answer.
+func (c *client) begin(ctx context.Context, route string) <-chan answer {
 	answered := make(chan answer, 1)
-	go func() { answered <- c.send(ctx, route, body) }()
+	go func() { answered <- c.send(ctx, route, detectFriends) }()
 	return answered
 }
 
 // want requires a status, and a body that matches the pattern, in which a dot matches a line break too.
-func (c *client) want(route, body string, status int, pattern string) string {
+func (c *client) want(route, body string, status int, pattern string) {
 	c.Helper()
 	got := c.send(c.Context(), route, body)
 	if got.err != nil || got.status != status || !regexp.MustCompile("(?s)"+pattern).MatchString(got.body) {
@@ -91,7 +91,6 @@ func (c *client) want(route, body string, status int, pattern string) string {
 	if item := c.description.Paths.Value(path); item != nil && item.GetOperation(method) != nil {
 		c.checkAgainst(item.GetOperation(method).Responses, got)
 	}
-	return got.body
 }
 
 func (c *client) checkAgainst(responses *openapi3.Responses, got answer) {

@@ -46,7 +46,7 @@ func TestQuestions(t *testing.T) {
 	}
 	c.want("GET /healthz", "", 200, `ok`)
 	c.want("GET /readyz", "", 200, `ok`)
-	if log := c.Sidecar.Log(); !strings.Contains(log, `"route":"POST /v1/search/stats","outcome":"ok"`) || strings.Contains(log, testkit.Secret) || strings.Contains(log, "9007199254740993") {
+	if log := c.Log(); !strings.Contains(log, `"route":"POST /v1/search/stats","outcome":"ok"`) || strings.Contains(log, testkit.Secret) || strings.Contains(log, "9007199254740993") {
 		t.Error("the log should name each request, and hold neither the secret nor a node's id")
 	}
 }
@@ -109,9 +109,9 @@ func TestABusySidecarRefusesAndACallerWhoLeavesMakesRoom(t *testing.T) {
 	c := start(t, devpg.NewDatabase(t), "--calls", "1", "--queue", "1")
 	resume := c.stall()
 	leaving, leave := context.WithCancel(t.Context())
-	c.begin(leaving, "POST /v1/detect/stream", detectFriends)
+	c.begin(leaving, "POST /v1/detect/stream")
 	c.awaitMetric(`kith_active{work="call"} 1`)
-	second := c.begin(t.Context(), "POST /v1/detect/stats", detectFriends)
+	second := c.begin(t.Context(), "POST /v1/detect/stats")
 	c.awaitMetric(`kith_waiting{work="call"} 1`)
 	c.want("POST /v1/detect/stats", detectFriends, 429, `"kind":"busy".*try again later`)
 	leave()
@@ -126,7 +126,7 @@ func TestFiftyCallersAtOnce(t *testing.T) {
 	c := start(t, devpg.NewDatabase(t))
 	var answers []<-chan answer
 	for range 50 {
-		answers = append(answers, c.begin(t.Context(), "POST /v1/detect/stats", detectFriends))
+		answers = append(answers, c.begin(t.Context(), "POST /v1/detect/stats"))
 	}
 	for _, answered := range answers {
 		if got := <-answered; got.status != 200 || !strings.Contains(got.body, `"communities":2,`) {

@@ -29,7 +29,7 @@ func require(t testing.TB, err error) {
 // stopDuringACall asks the sidecar to stop while a call waits for the graph.
 func (c *client) stopDuringACall() (answered <-chan answer, resume func()) {
 	resume = c.stall()
-	answered = c.begin(c.Context(), "POST /v1/detect/stats", detectFriends)
+	answered = c.begin(c.Context(), "POST /v1/detect/stats")
 	c.awaitMetric(`kith_active{work="call"} 1`)
 	require(c.T, c.Process.Signal(syscall.SIGTERM))
 	testkit.Eventually(c.T, "new calls to be turned away", func() bool { return c.send(c.Context(), "GET /readyz", "").err != nil })
@@ -84,7 +84,7 @@ func TestSurvivesItsDatabaseRestarting(t *testing.T) {
 
 func TestWithoutASecretNobodyIsLetIn(t *testing.T) {
 	c := &client{T: t, Sidecar: testkit.ServeWithSecret(t, "", "--install", "--db", devpg.NewDatabase(t))}
-	if got := c.send(t.Context(), "GET /v1/graphs", ""); got.status != 401 || !strings.Contains(c.Sidecar.Log(), "set KITH_SECRET") {
+	if got := c.send(t.Context(), "GET /v1/graphs", ""); got.status != 401 || !strings.Contains(c.Log(), "set KITH_SECRET") {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -8,7 +8,6 @@ import (
 	"maps"
 	"net/http"
 	"slices"
-	"time"
 
 	"kith/algo/fault"
 	"kith/internal/spelling"
@@ -16,11 +15,8 @@ import (
 	"kith/procedures"
 )
 
-const (
-	// maxBodyBytes holds a region as detailed as a country's outline.
-	maxBodyBytes = 8 << 20
-	bodyTime     = time.Minute
-)
+// maxBodyBytes holds a region as detailed as a country's outline.
+const maxBodyBytes = 8 << 20
 
 var errTooLarge = fault.Limit.Errorf("the request's body is over %d MiB; simplify the region", maxBodyBytes>>20)
 
@@ -114,11 +110,6 @@ func valuesOf(w http.ResponseWriter, r *http.Request) (map[string]any, error) {
 	if r.ContentLength > maxBodyBytes {
 		return nil, errTooLarge
 	}
-	// The deadline must not outlast the body: the server would take its expiry for a caller who has left.
-	control := http.NewResponseController(w)
-	_ = control.SetReadDeadline(time.Now().Add(bodyTime)) // fails only on a closed connection, as reading then does
-	defer func() { _ = control.SetReadDeadline(time.Time{}) }()
-
 	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxBodyBytes))
 	decoder.UseNumber() // a node's id may be an integer beyond a float's precision
 	err := decoder.Decode(&values)
