@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -25,6 +26,8 @@ type Options struct {
 	SidecarURL, Secret string
 	Settings           []string // further lines of neo4j.conf
 	Detach             bool     // outlive the process that starts it, until Stop
+
+	brief bool // it will not live long enough to repay Java's optimising compiler
 }
 
 // Server is a running Neo4j.
@@ -76,7 +79,7 @@ func Start(ctx context.Context, dir string, options Options) (*Server, error) {
 		return nil, err
 	}
 	s := &Server{dir: dir, exited: make(chan struct{})}
-	if err := s.launch(home, built.ClassPath, options.Detach); err != nil {
+	if err := s.launch(home, built.ClassPath, options); err != nil {
 		return nil, err
 	}
 	password := rand.Text()
@@ -107,7 +110,7 @@ func furnish(home, address, plugin string, options Options) error {
 }
 
 // launch runs the command that `neo4j console` would, which puts the plugins directory first on the class path.
-func (s *Server) launch(home, classPath string, detach bool) error {
+func (s *Server) launch(home, classPath string, options Options) error {
 	log, err := os.Create(filepath.Join(home, "console.log"))
 	if err != nil {
 		return err
@@ -116,8 +119,11 @@ func (s *Server) launch(home, classPath string, detach bool) error {
 	java := exec.Command("java", "-Xmx2g", "-XX:+UseSerialGC", "-XX:-UsePerfData", "-Dfile.encoding=UTF-8",
 		"--add-opens=java.base/java.nio=ALL-UNNAMED", "--add-opens=java.base/java.io=ALL-UNNAMED", "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
 		"org.neo4j.server.CommunityEntryPoint", homeFlag+home, "--config-dir="+filepath.Join(home, "conf"), "--console-mode")
+	if options.brief {
+		java.Args = slices.Insert(java.Args, 1, "-XX:TieredStopAtLevel=1")
+	}
 	java.Env = append(os.Environ(), "CLASSPATH="+filepath.Join(home, "plugins", "*")+string(filepath.ListSeparator)+classPath)
-	java.Dir, java.Stdout, java.Stderr, java.SysProcAttr = home, log, log, lifetime(detach)
+	java.Dir, java.Stdout, java.Stderr, java.SysProcAttr = home, log, log, lifetime(options.Detach)
 	if err := java.Start(); err != nil {
 		return err
 	}

@@ -54,7 +54,11 @@ final class Reply implements Flow.Subscriber<String>, AutoCloseable {
     if (line == null) {
       throw new Failure(sidecar + " stopped before the end of its answer; see its log");
     }
-    return parse(failed() ? line + rest() : line);
+    JsonNode value = parse(failed() ? line + rest() : line);
+    if (!value.has("row") && !value.has("summary")) {
+      throw stranger();
+    }
+    return value;
   }
 
   private boolean failed() {
@@ -75,10 +79,14 @@ final class Reply implements Flow.Subscriber<String>, AutoCloseable {
       String advice = status == 401 ? "; set dbms.kith.secret in neo4j.conf to the sidecar's secret" : "";
       throw new Failure(value.path("error").path("message").asText() + advice);
     }
-    if (value == null || failed()) {
-      throw new Failure("what answers for " + sidecar + " is not kith (HTTP " + status + "); check dbms.kith.url");
+    if (value == null || !value.isObject() || failed()) {
+      throw stranger();
     }
     return value;
+  }
+
+  private Failure stranger() {
+    return new Failure("what answers for " + sidecar + " is not kith (HTTP " + status + "); check dbms.kith.url");
   }
 
   private String nextLine() {
