@@ -22,7 +22,7 @@ func TestEveryCallInEveryMode(t *testing.T) {
 	for _, c := range []struct{ call, config string }{
 		{"detect", "k: 4, distance: '1km', within: [-105, 39.7, -104.9, 39.75]"},
 		{"search", "node: 42, k: 5, distance: 500, cohesion: 'truss', timeout: duration('PT5M'), top: null"},
-		{"nearest", "location: point({latitude: 39.7, longitude: -105, height: 1600}), k: 4, need: {healer: 2}"},
+		{"nearest", "location: point({latitude: 39.7, longitude: -105, height: 1600}), k: 5, need: {healer: 2}"},
 		{"clusters", "distance: '200m', minSize: 6, within: 'POLYGON((-105 39.7, -104.9 39.7, -104.9 39.75, -105 39.75, -105 39.7))'"},
 	} {
 		call := func(mode, more string) string {

@@ -27,6 +27,9 @@ func (s *Store) prepare(ctx context.Context, recipe stored.Recipe) (j job, err e
 	if j.request, err = procedures.Parse(recipe.Call, recipe.Arguments, procedures.SQL); err != nil {
 		return j, err
 	}
+	if j.request.Warm {
+		return j, fault.Invalid.Errorf("a stored result is computed from current data; leave out `warm`")
+	}
 	if recipe.Origin == stored.Neo4j {
 		users, err := s.db.Definition(ctx, recipe.Graph)
 		if err != nil {

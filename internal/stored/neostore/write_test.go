@@ -121,6 +121,7 @@ func TestWrongWritesLoseNothing(t *testing.T) {
 	refused(t, try("", f.recipe()), fault.Invalid, "name is empty")
 	refused(t, try(f.name, f.recipe("distance", -1)), fault.Invalid, "negative")
 	refused(t, try(f.name, f.recipe("write_property", "home")), fault.Invalid, "the graph is made from")
+	refused(t, try(f.name, f.recipe("warm", true)), fault.Invalid, "current data")
 	same(t, "runs after wrong calls", f.history(), []stored.State{stored.Succeeded})
 
 	refused(t, try(f.name, f.recipe("write_property", "nickname")), fault.Invalid, `values that are not kith's, such as "Bo"`)
