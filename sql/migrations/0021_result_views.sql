@@ -13,6 +13,11 @@ BEGIN
         EXECUTE format('CREATE POLICY readers ON kith.%I FOR SELECT USING (%s)', name, CASE
             WHEN name IN ('_results', '_runs') THEN 'kith._sees(owner)'
             ELSE 'result_id IN (SELECT r.result_id FROM kith._results r)' END);
+        -- This allows no more. But a policy that is plainly true lets a join on key::text, which is not
+        -- leakproof, be an index condition.
+        IF to_regrole('kith_reader') IS NOT NULL THEN
+            EXECUTE format('CREATE POLICY all_results ON kith.%I FOR SELECT TO kith_reader USING (true)', name);
+        END IF;
         PERFORM kith._allow('kith_reader', name), kith._allow('kith_caller', name);
     END LOOP;
 END
