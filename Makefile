@@ -9,6 +9,7 @@ TESTFLAGS ?=
 
 GOLANGCI_VERSION := v2.15.0
 PYTHON_LINTERS := ruff==0.17.8 mypy==2.5.0
+PYTHON_PEERS := igraph==1.0.0 networkit==11.3 numpy==2.4.6 matplotlib==3.11.2
 
 GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 WEB := internal/output/mappage/web
@@ -61,6 +62,12 @@ $(GOLANGCI):
 	$(@D)/bin/pip install --quiet --disable-pip-version-check $(PYTHON_LINTERS)
 	touch $@
 
+.tools/peers/installed: Makefile
+	@scripts/need venv
+	python3 -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check $(PYTHON_PEERS)
+	touch $@
+
 $(WEB)/node_modules/.package-lock.json: $(WEB)/package-lock.json
 	@scripts/need npm
 	cd $(WEB) && npm ci --silent --no-audit --no-fund
@@ -73,9 +80,8 @@ down:
 	@$(DEV) down
 
 # One package at a time, so that no benchmark is timed beside another.
-bench:
-	@scripts/need $(DATABASES)
-	go run ./bench
+bench: .tools/peers/installed
+	@scripts/need $(DATABASES) libigraph
 	$(DEV) with go test -p 1 -run '^$$' -bench '^BenchmarkTarget' -benchtime 1x -timeout 1h $(PACKAGES)
 
 dist:
