@@ -101,10 +101,6 @@ func (r *Reader) nearCap(b geo.Box) string {
 	rect := s2.RectFromLatLng(s2.LatLngFromDegrees(clamp(b.MinY, 90), 0)).AddPoint(s2.LatLngFromDegrees(clamp(b.MaxY, 90), 0))
 	rect.Lng.Lo, rect.Lng.Hi = clamp(b.MinX, 180)/180*math.Pi, clamp(b.MaxX, 180)/180*math.Pi
 	bound := rect.CapBound()
-	if b.MaxX-b.MinX >= 180 { // the box is mostly a ring, and the cap about a pole fits it
-		rect.Lng = s2.FullRect().Lng
-		bound = rect.CapBound()
-	}
 	if bound.Radius().Radians() > widestCap {
 		return "true"
 	}

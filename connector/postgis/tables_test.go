@@ -3,6 +3,7 @@ package postgis
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -50,9 +51,24 @@ func TestBoxesOnEveryKindOfLocation(t *testing.T) {
 			if plane := strings.Contains(c.columns, "AS x") || strings.Contains(c.columns, ", 0)"); plane != (reader.Space() == geo.Plane) {
 				t.Fatalf("space is %v", reader.Space())
 			}
-			conformance.CheckParts(t, reader, boxes)
+			conformance.CheckParts(t, reader, append(randomBoxes(areas[c.area], uint64(i)), boxes...))
 		})
 	}
+}
+
+// randomBoxes returns boxes from a hundredth to the whole of an area wide, and likewise high.
+func randomBoxes(area geo.Box, seed uint64) (selections [][]geo.Box) {
+	random := rand.New(rand.NewPCG(seed, 0))
+	span := func(low, high float64) (from, to float64) {
+		middle, half := low+(high-low)*random.Float64(), (high-low)*math.Pow(100, -random.Float64())/2
+		return middle - half, middle + half
+	}
+	for range 8 {
+		west, east := span(area.MinX, area.MaxX)
+		south, north := span(area.MinY, area.MaxY)
+		selections = append(selections, geo.LongitudeBoxes(west, max(south, -90), east, min(north, 90)))
+	}
+	return selections
 }
 
 func TestKeysOfEveryType(t *testing.T) {

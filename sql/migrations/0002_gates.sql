@@ -16,15 +16,18 @@ CREATE FUNCTION kith._gate_body() RETURNS text IMMUTABLE
 RETURN 'BEGIN RETURN QUERY EXECUTE $1; END';
 
 -- The function in a schema, if it is all that the schema holds and is a true gate of this role.
-CREATE FUNCTION kith._gate_in(place name, who regrole) RETURNS text STABLE
-RETURN (
-  SELECT format('%I.%I', nspname, proname)
-  FROM pg_namespace n
-  JOIN pg_proc p ON proname = 'run' AND pronamespace = n.oid
-  WHERE nspname = place AND proowner = who AND prosecdef AND provolatile = 'v' AND prosrc = kith._gate_body()
-    AND prolang = (SELECT oid FROM pg_language WHERE lanname = 'plpgsql')
-    AND oidvectortypes(proargtypes) = 'text' AND proconfig = '{"search_path=pg_catalog, pg_temp"}'
-    AND (SELECT count(*) FROM pg_depend WHERE refclassid = 'pg_namespace'::regclass AND refobjid = n.oid) = 1);
+CREATE FUNCTION kith._gate_in(place name, who regrole) RETURNS text
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+  home oid := to_regnamespace(quote_ident(place));
+BEGIN
+  RETURN (
+    SELECT format('%I.%I', place, proname) FROM pg_proc
+    WHERE proname = 'run' AND pronamespace = home AND proowner = who AND prosecdef AND provolatile = 'v' AND prosrc = kith._gate_body()
+      AND prolang = (SELECT oid FROM pg_language WHERE lanname = 'plpgsql')
+      AND oidvectortypes(proargtypes) = 'text' AND proconfig = '{"search_path=pg_catalog, pg_temp"}'
+      AND (SELECT count(*) FROM pg_depend WHERE refclassid = 'pg_namespace'::regclass AND refobjid = home) = 1);
+END $$;
 
 CREATE FUNCTION kith._gate_of(who regrole) RETURNS text STABLE
 RETURN (SELECT kith._gate_in(schema, owner) FROM kith._gates WHERE owner = who AND open_in IS NULL);

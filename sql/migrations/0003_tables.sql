@@ -1,9 +1,14 @@
--- What kith needs to know about users' tables, from the catalogs alone.
+-- What kith needs to know about users' tables, from the catalogs alone. What every call runs is in PL/pgSQL, which
+-- keeps its plans.
 
 -- Unlike a cast to regclass, this needs no privilege on the schema.
-CREATE FUNCTION kith._relation(qualified text) RETURNS oid STABLE
-RETURN (SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
-        WHERE nspname = (parse_ident(qualified))[1]::name AND relname = (parse_ident(qualified))[2]::name AND relkind IN ('r', 'p', 'v', 'm', 'f'));
+CREATE FUNCTION kith._relation(qualified text) RETURNS oid
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+  names name[] := parse_ident(qualified);
+BEGIN
+  RETURN (SELECT oid FROM pg_class WHERE relname = names[2] AND relnamespace = to_regnamespace(quote_ident(names[1])) AND relkind IN ('r', 'p', 'v', 'm', 'f'));
+END $$;
 
 CREATE FUNCTION kith._postgis_schema() RETURNS text STABLE
 RETURN (SELECT quote_ident(nspname) FROM pg_extension JOIN pg_namespace n ON n.oid = extnamespace WHERE extname = 'postgis');
@@ -65,13 +70,22 @@ END $$;
 
 -- Whether a role can select every column that a definition names. With plainly, also that no view or policy
 -- could show it other rows than somebody else sees.
-CREATE FUNCTION kith._can_select(who regrole, definition jsonb, plainly boolean) RETURNS boolean STABLE
-RETURN (
-  SELECT bool_and(coalesce(has_schema_privilege(who, relnamespace, 'USAGE') AND has_column_privilege(who, c.oid, attnum, 'SELECT')
-                           AND NOT (plainly AND (relrowsecurity OR relkind NOT IN ('r', 'p', 'm'))), false))
-  FROM kith._parts(definition)
-  LEFT JOIN pg_class c ON c.oid = kith._relation(relation)
-  LEFT JOIN pg_attribute ON attrelid = c.oid AND attname = attribute);
+CREATE FUNCTION kith._can_select(who regrole, definition jsonb, plainly boolean) RETURNS boolean
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+  wanted record;
+BEGIN
+  FOR wanted IN SELECT kith._relation(relation) AS holder, attribute FROM kith._parts(definition) LOOP
+    PERFORM FROM pg_class c, pg_attribute
+    WHERE c.oid = wanted.holder AND attrelid = wanted.holder AND attname = wanted.attribute
+      AND has_schema_privilege(who, relnamespace, 'USAGE') AND has_column_privilege(who, attrelid, attnum, 'SELECT')
+      AND NOT (plainly AND (relrowsecurity OR relkind NOT IN ('r', 'p', 'm')));
+    IF NOT FOUND THEN
+      RETURN false;
+    END IF;
+  END LOOP;
+  RETURN true;
+END $$;
 
 SELECT kith._allow(role, '_relation', '_postgis_schema', '_parts', '_columns', '_can_select')
 FROM unnest('{kith_definer,kith_caller}'::name[]) role;

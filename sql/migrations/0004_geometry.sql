@@ -17,19 +17,16 @@ END;
 -- where the projection does not bring the samples back.
 CREATE FUNCTION kith._sampled_box(west float8, south float8, east float8, north float8, srid integer) RETURNS geometry IMMUTABLE
 RETURN (
-  WITH grid AS (
-    SELECT ST_Collect(ST_Point(west + (east - west) * i / 8, south + (north - south) * j / 8, 4326) ORDER BY i, j) AS points
-    FROM generate_series(0, 8) i, generate_series(0, 8) j
-  ), moved AS MATERIALIZED (
-    SELECT points, there, ST_Transform(there, 4326) AS back FROM grid, ST_Transform(points, srid) there
+  WITH samples AS MATERIALIZED (
+    SELECT i, j, here, there
+    FROM generate_series(0, 6) i, generate_series(0, 6) j,
+         ST_Point(least(west + (east - west) * i / 6, east), least(south + (north - south) * j / 6, north), 4326) here, ST_Transform(here, srid) there
+  ), steps AS (
+    SELECT there, ST_DWithin(here::geography, ST_Transform(there, 4326)::geography, 1, false) AS faithful,
+           greatest(ST_Distance(there, lag(there, 7) OVER grid), CASE WHEN j > 0 THEN ST_Distance(there, lag(there) OVER grid) END) AS step
+    FROM samples WINDOW grid AS (ORDER BY i, j)
   )
-  SELECT ST_Expand(ST_Envelope(there), step)
-  FROM moved, LATERAL (
-    SELECT max(greatest(ST_Distance(ST_GeometryN(there, n), ST_GeometryN(there, n + 9)),
-                        CASE WHEN n % 9 > 0 THEN ST_Distance(ST_GeometryN(there, n), ST_GeometryN(there, n + 1)) END)) AS step,
-           bool_and(ST_DWithin(ST_GeometryN(points, n)::geography, ST_GeometryN(back, n)::geography, 0.1, false)) AS faithful
-    FROM generate_series(1, 81) n) AS samples
-  WHERE faithful AND step < 1e30);
+  SELECT ST_SetSRID(ST_Expand(ST_Extent(there), max(step))::geometry, srid) FROM steps HAVING bool_and(faithful) AND max(step) < 1e30);
 
 CREATE FUNCTION kith._everywhere(srid integer) RETURNS geometry IMMUTABLE
 RETURN ST_MakeEnvelope(-1e31, -1e31, 1e31, 1e31, srid);

@@ -53,6 +53,20 @@ BEGIN
   RAISE sqlclient_unable_to_establish_sqlconnection USING MESSAGE = coalesce(problem, 'no kith sidecar is running for this database; start one with kith serve');
 END $$;
 
+-- A long request goes in pieces, so that the sidecar needs only a small buffer for each connection.
+CREATE FUNCTION kith._send(dblink text, link text, request bytea) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+  piece constant integer := 20000;
+  start integer := 1;
+BEGIN
+  WHILE start + piece <= length(request) LOOP
+    EXECUTE format('SELECT %s.dblink_exec($1, $2)', dblink) USING link, 'more ' || encode(substr(request, start, piece), 'base64');
+    start := start + piece;
+  END LOOP;
+  EXECUTE format('SELECT %s.dblink_send_query($1, $2)', dblink) USING link, encode(substr(request, start), 'base64');
+END $$;
+
 -- Waits for the first result in short sleeps, because dblink's own waiting is deaf to cancellation.
 CREATE FUNCTION kith._await_reply(dblink text, link text) RETURNS jsonb
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
@@ -114,12 +128,12 @@ BEGIN
   END IF;
   IF dblink IS NULL THEN
     RAISE feature_not_supported USING MESSAGE = 'kith''s table functions need dblink; have an administrator run CREATE EXTENSION dblink, or store a result with CALL kith.detect_write(...), which does not';
-  ELSIF length(request) > 2 * 1024 * 1024 THEN
-    RAISE program_limit_exceeded USING MESSAGE = 'the arguments take more than 2 MiB as text; simplify the region with ST_Simplify';
+  ELSIF length(request) > 16 * 1024 * 1024 THEN
+    RAISE program_limit_exceeded USING MESSAGE = 'the arguments take more than 16 MiB as text; simplify the region with ST_Simplify';
   END IF;
   BEGIN
     PERFORM kith._connect(dblink, link, request);
-    EXECUTE format('SELECT %s.dblink_send_query($1, $2)', dblink) USING link, encode(request, 'base64');
+    PERFORM kith._send(dblink, link, request);
     reply := kith._await_reply(dblink, link);
     IF reply ? 'figures' THEN
       RETURN QUERY SELECT value, NULL, NULL::integer, NULL::text[], NULL, NULL::bigint, NULL::float8,

@@ -20,8 +20,8 @@ import (
 	"kith/internal/sidecar"
 )
 
-// largestMessage holds the 2 MiB that kith._ask allows a request, in base64. Each connection has a buffer this large.
-const largestMessage = 3 << 20
+// largestMessage holds one of kith._send's pieces. Each call allocates a buffer this large.
+const largestMessage = 32 << 10
 
 // Config says where a door listens and whom it serves.
 type Config struct {

@@ -4,10 +4,10 @@ import (
 	"crypto/tls"
 	"encoding/base64"
 	"encoding/pem"
+	"errors"
 	"fmt"
 	"net/http/httptest"
 	"os"
-	"strings"
 	"testing"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -138,9 +138,8 @@ func TestManyCallersAtOnce(t *testing.T) {
 func FuzzDecode(f *testing.F) {
 	f.Add([]byte(`{"role": 10, "action": "stream", "options": {"k": 1e400}}`))
 	f.Fuzz(func(t *testing.T, text []byte) {
-		query := base64.StdEncoding.EncodeToString(text)
-		_, _ = decode(query, digest(text)) // must not panic
-		if _, err := decode(query, digest(append(text, ' '))); err == nil || !strings.Contains(err.Error(), "not the request") {
+		_, _ = decode(text, digest(text)) // must not panic
+		if _, err := decode(text, digest(append(text, ' '))); !errors.Is(err, errNotSigned) {
 			t.Errorf("another request's digest gave %v", err)
 		}
 	})

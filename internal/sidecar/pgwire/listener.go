@@ -63,6 +63,7 @@ type connection struct {
 	idle     *time.Timer // runs except during a call
 	incoming chan []byte
 	unread   []byte
+	request  []byte // the pieces so far
 }
 
 func (c *connection) readAhead() {
@@ -92,6 +93,14 @@ func (c *connection) Read(into []byte) (int, error) {
 	n := copy(into, c.unread)
 	c.unread = c.unread[n:]
 	return n, nil
+}
+
+// Write fails from the moment of hanging up, though the socket closes a little later.
+func (c *connection) Write(from []byte) (int, error) {
+	if c.ctx.Err() != nil {
+		return 0, net.ErrClosed
+	}
+	return c.Conn.Write(from)
 }
 
 func (c *connection) Close() error {

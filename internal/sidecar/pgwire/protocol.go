@@ -16,8 +16,14 @@ import (
 	"kith/procedures"
 )
 
-// A query is a request, as JSON in base64. Its first result is one reply, likewise. Communities follow as a
-// second result, so that the database waits for the first by polling and then reads the second at full speed.
+// A query is a request, as JSON in base64, or after "more " a leading piece of one. Its first result is one reply,
+// likewise. Communities follow as a second result, so that the database waits for the first by polling
+// and then reads the second at full speed.
+
+// largestRequest is what kith._ask allows.
+const largestRequest = 16 << 20
+
+var errNotSigned = errors.New("this is not the request that the connection was opened for; call kith's functions in the database")
 
 type request struct {
 	Role    uint32 // the caller's object id, which the database vouches for
@@ -46,13 +52,21 @@ var states = map[fault.Kind]string{
 func (d *Door) handle(session context.Context, query wire.Query) (wire.PreparedStatements, error) {
 	// dblink sends this when the database is not in UTF-8. Nothing that follows is outside ASCII.
 	if strings.HasPrefix(query.Query, "set client_encoding") {
-		return wire.Prepared(wire.NewStatement(func(_ context.Context, to wire.DataWriter, _ []wire.Parameter) error { return to.Complete("SET") })), nil
-	}
-	asked, err := decode(query.Query, wire.AuthenticatedUsername(session))
-	if err != nil {
-		return nil, err
+		return acknowledge(), nil
 	}
 	c := wire.RemoteAddress(session).(peer).connection
+	piece, more := strings.CutPrefix(query.Query, "more ")
+	var err error
+	if c.request, err = base64.StdEncoding.AppendDecode(c.request, []byte(piece)); err != nil || len(c.request) > largestRequest {
+		c.request = nil
+		return nil, errNotSigned
+	} else if more {
+		return acknowledge(), nil
+	}
+	asked, err := decode(c.request, wire.AuthenticatedUsername(session))
+	if c.request = nil; err != nil {
+		return nil, err
+	}
 	c.idle.Stop()
 	defer c.idle.Reset(silence)
 	var answer reply
@@ -73,14 +87,18 @@ func (d *Door) handle(session context.Context, query wire.Query) (wire.PreparedS
 	return results, nil
 }
 
-func decode(query, signedDigest string) (asked request, err error) {
-	text, err := base64.StdEncoding.DecodeString(query)
-	if err != nil || digest(text) != signedDigest {
-		return asked, errors.New("this is not the request that the connection was opened for; call kith's functions in the database")
+func acknowledge() wire.PreparedStatements {
+	return wire.Prepared(wire.NewStatement(func(_ context.Context, to wire.DataWriter, _ []wire.Parameter) error { return to.Complete("SET") }))
+}
+
+func decode(text []byte, signedDigest string) (asked request, err error) {
+	if digest(text) != signedDigest {
+		return asked, errNotSigned
 	}
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.UseNumber()
-	return asked, decoder.Decode(&asked)
+	err = decoder.Decode(&asked)
+	return asked, err
 }
 
 func columns(oids ...uint32) (described wire.Columns) {
