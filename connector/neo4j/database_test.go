@@ -169,7 +169,7 @@ func TestDiagnoseGivesMendsThatWork(t *testing.T) {
 		must(t, f.define(layout.definition))
 		findings := func(status connector.Status) []connector.Finding {
 			return slices.DeleteFunc(f.db.Diagnose(t.Context()), func(finding connector.Finding) bool {
-				return finding.Status != status || !strings.Contains(finding.Check, f.label) && finding.Check != "Neo4j server" && finding.Check != "Neo4j schema"
+				return finding.Status != status || !strings.Contains(finding.Check, f.label) && finding.Check != "server" && finding.Check != "schema"
 			})
 		}
 		missing := findings(connector.Warning)

@@ -21,7 +21,7 @@ func (db *Database) Diagnose(ctx context.Context) []connector.Finding {
 	findings := []connector.Finding{server, db.diagnoseSchema(ctx), db.diagnosePlugin(ctx)}
 	graphs, err := db.Graphs(ctx)
 	if err != nil {
-		return append(findings, failed("Neo4j graphs", err, "let kith's user read the nodes labelled KithGraph"))
+		return append(findings, failed("graphs", err, "let kith's user read the nodes labelled KithGraph"))
 	}
 	for _, info := range graphs {
 		findings = append(findings, db.diagnoseGraph(ctx, info.Name)...)
@@ -34,7 +34,7 @@ func failed(check string, err error, mend string) connector.Finding {
 }
 
 func (db *Database) diagnoseServer(ctx context.Context) connector.Finding {
-	const check = "Neo4j server"
+	const check = "server"
 	rows, err := db.client.Query(ctx, statements.Fill("server"), nil)
 	if err != nil {
 		return failed(check, err, "check the URL, and that the server is up")
@@ -51,7 +51,7 @@ func (db *Database) diagnoseServer(ctx context.Context) connector.Finding {
 }
 
 func (db *Database) diagnoseSchema(ctx context.Context) connector.Finding {
-	const check = "Neo4j schema"
+	const check = "schema"
 	installed, err := db.installed(ctx)
 	switch {
 	case err != nil:
@@ -63,7 +63,7 @@ func (db *Database) diagnoseSchema(ctx context.Context) connector.Finding {
 }
 
 func (db *Database) diagnosePlugin(ctx context.Context) connector.Finding {
-	finding := connector.Finding{Check: "Neo4j plugin", Status: connector.Warning}
+	finding := connector.Finding{Check: "plugin", Status: connector.Warning}
 	rows, err := db.client.Query(ctx, statements.Fill("has plugin"), nil)
 	if err == nil && len(rows) == 0 {
 		finding.Detail = "not installed; only the Cypher procedures need it"

@@ -34,8 +34,12 @@ func TestAMissingSidecarOrSecretIsNamed(t *testing.T) {
 }
 
 func TestACallFromAnotherDatabaseIsRefused(t *testing.T) {
-	u := withoutSidecar(t)
-	testkit.Serve(t, "--http-listen", address, "--db", devneo.URL(t))
+	u, other := withoutSidecar(t), devneo.URL(t)
+	// That server has no secret file. Under make up it has a secret and a sidecar, and otherwise neither.
+	if _, err := devneo.Connect(t, other).Try("CALL kith.graph.list()"); err != nil && !strings.Contains(err.Error(), "secret is not set") {
+		t.Errorf("without dbms.kith.secret_file: %v", err)
+	}
+	testkit.Serve(t, "--http-listen", address, "--db", other)
 	u.refuses(detect, "this call comes from another")
 	u.refuses("CALL kith.graph.list()", "this call comes from another")
 }

@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.Map;
 import org.neo4j.common.DependencyResolver;
 import org.neo4j.configuration.Config;
+import org.neo4j.configuration.GraphDatabaseSettings;
 import org.neo4j.graphdb.Result;
 import org.neo4j.graphdb.Transaction;
 import org.neo4j.kernel.api.KernelTransaction;
@@ -88,14 +89,15 @@ public abstract class Forwarding {
   }
 
   private static String secret(Config config) {
-    Path file = config.get(Settings.SECRET_FILE);
+    Path home = config.get(GraphDatabaseSettings.neo4j_home);
+    String file = config.get(Settings.SECRET_FILE);
     SecureString given = config.get(Settings.SECRET);
     if (file == null && given == null) {
       throw new Failure("the kith sidecar's secret is not set; put dbms.kith.secret or dbms.kith.secret_file in neo4j.conf");
     }
     String secret;
     try {
-      secret = (file == null ? given.getString() : Files.readString(file)).strip();
+      secret = (file == null ? given.getString() : Files.readString(home.resolve(file))).strip();
     } catch (IOException e) {
       throw new Failure("cannot read dbms.kith.secret_file (" + e + "); let Neo4j's user read it");
     }

@@ -3,9 +3,7 @@ package kith.neo4j;
 import static org.neo4j.configuration.SettingImpl.newBuilder;
 
 import java.net.URI;
-import java.nio.file.Path;
 import org.neo4j.configuration.Description;
-import org.neo4j.configuration.GraphDatabaseSettings;
 import org.neo4j.configuration.SettingValueParsers;
 import org.neo4j.configuration.SettingsDeclaration;
 import org.neo4j.graphdb.config.Setting;
@@ -22,10 +20,8 @@ public final class Settings implements SettingsDeclaration {
       newBuilder("dbms.kith.secret", SettingValueParsers.SECURE_STRING, null).build();
 
   @Description("A file that holds the kith sidecar's secret. It is read at each call, and wins over dbms.kith.secret.")
-  public static final Setting<Path> SECRET_FILE =
-      newBuilder("dbms.kith.secret_file", SettingValueParsers.PATH, null)
-          .setDependency(GraphDatabaseSettings.neo4j_home)
-          .build();
+  public static final Setting<String> SECRET_FILE = // an unset PATH would become the directory that it is relative to
+      newBuilder("dbms.kith.secret_file", SettingValueParsers.STRING, null).build();
 
   /** Neo4j's service loader calls this. */
   public Settings() {}
