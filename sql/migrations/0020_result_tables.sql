@@ -34,7 +34,8 @@ CREATE TABLE kith._runs (
     queued_at timestamptz NOT NULL DEFAULT clock_timestamp(),
     started_at timestamptz,
     finished_at timestamptz,
-    snapshot text, -- the exported snapshot that all its tiles read
+    reported boolean NOT NULL DEFAULT false, -- whether the CALL that started it has read how it ended
+    snapshot jsonb, -- what all its tiles read
     -- Only the worker that was given this attempt may write. One that was frozen finds a later number.
     attempt integer NOT NULL DEFAULT 0,
     losses integer NOT NULL DEFAULT 0, -- attempts whose worker fell silent

@@ -54,7 +54,7 @@ BEGIN
             ORDER BY run_id DESC
             OFFSET coalesce(substring(result.recipe #>> '{arguments,keep_runs}' FROM '^[1-9][0-9]{0,8}$')::integer, 30))
             -- A CALL has a moment in which to read how a run of its own ended.
-            AND NOT (started_by = 'call' AND kith._is_recent(finished_at))
+            AND NOT (started_by = 'call' AND NOT reported AND kith._is_recent(finished_at))
         RETURNING run_id)
     DELETE FROM kith._changes c USING forgotten f WHERE c.run_id = f.run_id;
     RETURN true;

@@ -13,6 +13,7 @@ $$;
 CREATE FUNCTION kith._check_on(proof text, id bigint, OUT state text, OUT error text, OUT error_kind text, OUT summary jsonb, OUT abandoned boolean)
 LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp
 BEGIN ATOMIC
+    UPDATE kith._runs SET reported = true WHERE run_id = (kith._own_run(kith._prove(proof), id)).run_id AND finished_at IS NOT NULL;
     -- A sidecar that is being restarted gets one lease in which to come back.
     SELECT state, error, error_kind, summary, NOT kith._has_sidecar() AND NOT kith._is_recent(greatest(
         queued_at, heartbeat_at, (SELECT max(w.heartbeat_at) + (SELECT lease FROM kith.worker_settings) FROM kith._workers w)))

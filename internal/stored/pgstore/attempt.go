@@ -28,6 +28,8 @@ type attempt struct {
 	started       time.Time // of the first attempt
 	leaseLength   time.Duration
 	progress      progress
+	// mostMemberships is the caller's limit. The host may lower the request's to what memory holds, but that is for one tile.
+	mostMemberships int64
 }
 
 // claim starts the run, if it is still this attempt's and its turn has come.
@@ -52,6 +54,7 @@ func (a *attempt) work(ctx context.Context) (err error) {
 	if err := execute(ctx, a.pool, "check rights", a.ID); err != nil {
 		return err
 	}
+	a.mostMemberships = a.request.MaxMemberships
 	a.enter(waiting)
 	renew := func(ctx context.Context) error {
 		return fenced(ctx, a.pool, "renew run", append([]any{a.ID, a.Attempt}, a.progress.values()...)...)

@@ -38,9 +38,6 @@ const (
 	lockTimeout     = "55P03"
 )
 
-// snapshotGone is what importing a snapshot meets once its exporter has ended, by version and by timing.
-var snapshotGone = []string{"22023", "42704", "55000"}
-
 // mayPass reports whether trying again later could succeed. Any other error fails a run at once.
 func mayPass(err error) bool {
 	kind := fault.KindOf(postgis.Explain(err))

@@ -7,7 +7,6 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"kith/algo/fault"
-	"kith/connector"
 	"kith/connector/postgis"
 	"kith/internal/stored"
 )
@@ -42,16 +41,16 @@ func (s *Store) workTile(ctx context.Context, job ticket, worker string) {
 	t, task := &tiler{Store: s}, task{ticket: job}
 	var run ticket
 	var recipe stored.Recipe
-	var snapshot string
+	var shared snapshot
 	err := s.pool.QueryRow(ctx, query("claim tile"), job.ID, job.Attempt, worker).
-		Scan(&t.resultID, &run.ID, &run.Attempt, &jsonInto{&recipe}, &snapshot, &jsonInto{&task.tile}, &task.digest)
+		Scan(&t.resultID, &run.ID, &run.Attempt, &jsonInto{&recipe}, &jsonInto{&shared}, &jsonInto{&task.tile}, &task.digest)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return
 	}
 	if err == nil {
 		err = whileRenewing(ctx,
 			func(ctx context.Context) error { return fenced(ctx, s.pool, "renew tile", job.ID, job.Attempt) },
-			func(ctx context.Context) error { return t.join(ctx, recipe, snapshot, task) })
+			func(ctx context.Context) error { return t.join(ctx, recipe, shared, task) })
 	}
 	switch {
 	case err == nil || errors.Is(err, errSuperseded):
@@ -65,7 +64,7 @@ func (s *Store) workTile(ctx context.Context, job ticket, worker string) {
 }
 
 // join does one tile of a run that some sidecar leads, in the snapshot that it holds open.
-func (t *tiler) join(ctx context.Context, recipe stored.Recipe, snapshot string, task task) (err error) {
+func (t *tiler) join(ctx context.Context, recipe stored.Recipe, shared snapshot, task task) (err error) {
 	if t.request, err = parse(recipe); err != nil {
 		return err
 	}
@@ -81,7 +80,7 @@ func (t *tiler) join(ctx context.Context, recipe stored.Recipe, snapshot string,
 	if err != nil {
 		return err
 	}
-	if t.reader, err = openAt(ctx, source, snapshot); err != nil {
+	if t.reader, err = shared.open(ctx, source); err != nil {
 		return err
 	}
 	defer t.reader.Close()
@@ -90,17 +89,6 @@ func (t *tiler) join(ctx context.Context, recipe stored.Recipe, snapshot string,
 	}
 	_, err = t.makePart(ctx, task, nil)
 	return err
-}
-
-func openAt(ctx context.Context, source connector.Source, snapshot string) (connector.Reader, error) {
-	if importer, hasSnapshots := source.(*postgis.Source); hasSnapshots {
-		reader, err := importer.OpenAt(ctx, snapshot)
-		if hasCode(err, snapshotGone...) {
-			return nil, fault.Unavailable.Errorf("the run's snapshot was lost: %w", err)
-		}
-		return reader, err
-	}
-	return source.Open(ctx)
 }
 
 // giveUp leaves work to another attempt. A sidecar that is stopping releases it at once. After a setback the

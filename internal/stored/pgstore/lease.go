@@ -11,6 +11,8 @@ const (
 	pollEvery = 100 * time.Millisecond
 	// renewEvery bounds how long a cancellation, or progress, takes to be noticed. It is well within the shortest lease.
 	renewEvery = 250 * time.Millisecond
+	// longestStatement is when a one-row statement is given up, and its connection with it.
+	longestStatement = 10 * time.Second
 )
 
 // ticket names a run or a tile, and the attempt at it that a worker was given.
@@ -34,9 +36,11 @@ func whileRenewing(ctx context.Context, renew, work func(context.Context) error)
 				return
 			case <-ticker.C:
 			}
-			if err := renew(ctx); errors.Is(err, errSuperseded) {
+			limited, cancel := context.WithTimeout(ctx, longestStatement)
+			if err := renew(limited); errors.Is(err, errSuperseded) {
 				stop(err)
 			}
+			cancel()
 		}
 	}()
 	defer func() {

@@ -9,7 +9,6 @@ import (
 	"kith/algo/community"
 	"kith/algo/fault"
 	"kith/connector"
-	"kith/connector/postgis"
 	"kith/internal/antichain"
 	"kith/procedures"
 )
@@ -32,6 +31,10 @@ func (a *attempt) stage(ctx context.Context, room *room) (*staging, error) {
 	if err != nil {
 		return nil, err
 	}
+	// Again, since the name may have passed to another role's graph while the run waited.
+	if err := execute(ctx, a.pool, "check rights", a.ID); err != nil {
+		return nil, err
+	}
 	reader, err := source.Open(ctx)
 	if err != nil {
 		return nil, err
@@ -47,13 +50,13 @@ func (a *attempt) stage(ctx context.Context, room *room) (*staging, error) {
 	}
 	plan.Summary.LoadMS = millisecondsSince(began)
 	shared := a.shares && len(plan.Tiles) > 1
-	snapshot := ""
-	if exporter, hasSnapshots := reader.(*postgis.Reader); hasSnapshots && shared {
-		if snapshot, err = exporter.ExportSnapshot(ctx); err != nil {
+	var exported snapshot
+	if shared {
+		if exported, err = exportSnapshot(ctx, reader); err != nil {
 			return nil, err
 		}
 	}
-	tasks, err := a.recordPlan(ctx, t.question, plan.Tiles, digests, snapshot)
+	tasks, err := a.recordPlan(ctx, t.question, plan.Tiles, digests, exported)
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +69,11 @@ func (a *attempt) stage(ctx context.Context, room *room) (*staging, error) {
 }
 
 // recordPlan replaces the result's last plan, and returns the tiles that have no part yet.
-func (a *attempt) recordPlan(ctx context.Context, question int64, tiles []procedures.Tile, digests []int64, snapshot string) (tasks []task, err error) {
+func (a *attempt) recordPlan(ctx context.Context, question int64, tiles []procedures.Tile, digests []int64, exported snapshot) (tasks []task, err error) {
+	snapshotText, err := toJSON(exported)
+	if err != nil {
+		return nil, err
+	}
 	texts, keys := make([]string, len(tiles)), make([]string, len(tiles))
 	for i, tile := range tiles {
 		if texts[i], err = toJSON(tile); err != nil {
@@ -91,7 +98,7 @@ func (a *attempt) recordPlan(ctx context.Context, question int64, tiles []proced
 		if err := a.hold(ctx, tx); err != nil {
 			return err
 		}
-		return execute(ctx, tx, "share snapshot", a.ID, snapshot)
+		return execute(ctx, tx, "share snapshot", a.ID, snapshotText)
 	})
 	return tasks, err
 }
@@ -133,7 +140,7 @@ func (a *attempt) checkMemberships(plan procedures.Plan, memberships int64) erro
 	if plan.Tiles[0].Whole || a.request.Top > 0 {
 		return nil
 	}
-	return antichain.CheckLimit(memberships, a.request.MaxMemberships)
+	return antichain.CheckLimit(memberships, a.mostMemberships)
 }
 
 // awaitTiles keeps a job going for each tile until all are done, and the reader's snapshot alive.
@@ -141,10 +148,8 @@ func (a *attempt) awaitTiles(ctx context.Context, total int64, reader connector.
 	var tended time.Time
 	for {
 		if time.Since(tended) >= a.leaseLength/10 {
-			if holder, hasSnapshots := reader.(*postgis.Reader); hasSnapshots {
-				if err := holder.Ping(ctx); err != nil {
-					return fault.Unavailable.Errorf("the run's snapshot was lost: %w", err)
-				}
+			if err := keepSnapshot(ctx, reader); err != nil {
+				return err
 			}
 			if err := execute(ctx, a.pool, "dispatch tiles", a.ID, a.Attempt, a.resultID); err != nil {
 				return err

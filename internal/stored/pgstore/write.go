@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"kith/algo/fault"
 	"kith/connector/postgis"
@@ -116,5 +115,5 @@ func (a *attempt) end(ctx context.Context, cause error) (stored.Run, error) {
 
 // lastWords returns a context for recording that work has stopped, which may be because ctx has ended.
 func lastWords(ctx context.Context) (context.Context, context.CancelFunc) {
-	return context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
+	return context.WithTimeout(context.WithoutCancel(ctx), longestStatement)
 }

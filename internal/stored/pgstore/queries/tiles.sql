@@ -5,7 +5,7 @@ SELECT kith._sweep_parts($1::integer);
 DELETE FROM kith._tiles WHERE result_id = $1::integer;
 
 -- name: share snapshot
-UPDATE kith._runs SET snapshot = nullif($2::text, '') WHERE run_id = $1::bigint;
+UPDATE kith._runs SET snapshot = $2::text::jsonb WHERE run_id = $1::bigint;
 
 -- name: add tiles
 -- A tile whose digest is that of a part is done already.
@@ -39,7 +39,7 @@ FROM kith._tiles WHERE (run_id, run_attempt, result_id) = ($1::bigint, $2::integ
 UPDATE kith._tiles t SET heartbeat_at = now(), worker = $3::text
 FROM kith._runs u
 WHERE tile_id = $1::bigint AND t.attempt = $2::integer AND (u.run_id, u.attempt, u.state) = (t.run_id, t.run_attempt, 'running')
-RETURNING t.result_id, t.run_id, t.run_attempt, u.recipe, coalesce(u.snapshot, ''), t.tile, coalesce(t.digest, 0);
+RETURNING t.result_id, t.run_id, t.run_attempt, u.recipe, u.snapshot, t.tile, coalesce(t.digest, 0);
 
 -- name: renew tile
 UPDATE kith._tiles t SET heartbeat_at = now()
