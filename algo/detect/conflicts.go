@@ -18,12 +18,12 @@ const mostTableBytes = 1 << 30
 
 func (w *worker) beginPairs(v *view) {
 	switch {
-	case len(v.nodes) <= w.largePart || v.anchor != everyone:
-		w.tabulate(v)
-	case w.test.bounded:
+	case v.anchor == everyone && w.test.bounded && len(v.nodes) > w.largePart/8: // a cheap cut pays sooner
 		w.halveSpace(v)
-	default:
+	case v.anchor == everyone && len(v.nodes) > w.largePart:
 		w.splitByKeywords(v)
+	default:
+		w.tabulate(v)
 	}
 }
 

@@ -21,6 +21,7 @@ type view struct {
 	lists    *graph.Adjacency // for a large part or a user's cohesion, peeled from scratch at each step
 	matrix   *peel.Matrix     // otherwise
 
+	outliers outliers
 }
 
 const (

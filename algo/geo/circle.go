@@ -37,12 +37,15 @@ const (
 // covers them.
 func (b *Ball) Support() []int { return b.support[:b.others+1] }
 
+// Holds reports whether a point at this squared chord from the centre is in the ball.
+func (b *Ball) Holds(chord2 float64) bool { return chord2 <= b.Radius2*(1+onRim) }
+
 // Cover grows b to the smallest ball around the points, and reports whether its squared radius is within
 // limit2; it stops as soon as it is not. It may be called again after more points are appended.
 func (b *Ball) Cover(points []Vec, limit2 float64) bool {
 	for pivots := 0; ; pivots++ {
 		far, farthest := farthestFrom(b.Center, points)
-		if farthest <= b.Radius2*(1+onRim) || pivots == mostPivots {
+		if b.Holds(farthest) || pivots == mostPivots {
 			return farthest <= limit2*(1+onRim)
 		}
 		if !b.pivot(points, far) || b.Radius2 > limit2 {

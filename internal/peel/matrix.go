@@ -34,16 +34,16 @@ type Matrix struct {
 	rows   []uint64
 	fallen [][2]int32
 	// Scratch sets, which no call relies on after it has returned or called back.
-	dirty, next, near, shared bitset.Set
+	dirty, next, near, shared, lesser bitset.Set
 }
 
 func newMatrix(rule Rule, n int) *Matrix {
 	words := bitset.Words(n)
-	room := make([]uint64, (n+4)*words)
-	return &Matrix{
-		Rule: rule, words: words, rows: room[4*words:],
-		dirty: room[:words], next: room[words : 2*words], near: room[2*words : 3*words], shared: room[3*words : 4*words],
+	m := &Matrix{Rule: rule, words: words, rows: make([]uint64, (n+5)*words)}
+	for i, scratch := range []*bitset.Set{&m.dirty, &m.next, &m.near, &m.shared, &m.lesser} {
+		*scratch = m.Row(int32(n + i))
 	}
+	return m
 }
 
 // FromLists returns the matrix of a graph whose nodes are one cohesive set.
@@ -117,10 +117,19 @@ func (m *Matrix) settle(alive, touched bitset.Set) {
 }
 
 func (m *Matrix) dropWeakEdges(alive bitset.Set) {
+	// Two nodes that each know over half of everyone share enough neighbours, so only edges with a lesser end
+	// are checked. In a clique that is none.
+	half := (alive.Count() + m.Triangles + 1) / 2
+	clear(m.lesser)
 	for v := range m.dirty.SetAnd(m.dirty, alive).All() {
+		if !m.Row(v).SharesAtLeast(alive, half) {
+			m.lesser.Add(v)
+		}
+	}
+	for v := range m.lesser.All() {
 		m.dirty.Remove(v)
 		near := m.near.SetAnd(m.Row(v), alive)
-		for i := int(v >> 6); i < m.words; i++ {
+		for i := range near {
 			for word := near[i] & m.dirty[i]; word != 0; word &= word - 1 {
 				w := int32(i<<6 + bits.TrailingZeros64(word))
 				if row := m.Row(w); !row.SharesAtLeast(near, m.Triangles) {
