@@ -7,8 +7,6 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"kith/algo/community"
-	"kith/algo/fault"
-	"kith/connector"
 	"kith/internal/antichain"
 	"kith/procedures"
 )
@@ -65,6 +63,11 @@ func (a *attempt) stage(ctx context.Context, room *room) (*staging, error) {
 		room.leave()
 		return staged, a.awaitTiles(ctx, int64(len(plan.Tiles)), reader)
 	}
+	a.enter(procedures.Pulling)
+	if t.reader, err = readerFor(ctx, a.request, reader, plan, tasks); err != nil {
+		return nil, err
+	}
+	staged.plan.Summary.LoadMS = millisecondsSince(began)
 	return staged, a.workTiles(ctx, t, tasks, staged)
 }
 
@@ -141,37 +144,4 @@ func (a *attempt) checkMemberships(plan procedures.Plan, memberships int64) erro
 		return nil
 	}
 	return antichain.CheckLimit(memberships, a.mostMemberships)
-}
-
-// awaitTiles keeps a job going for each tile until all are done, and the reader's snapshot alive.
-func (a *attempt) awaitTiles(ctx context.Context, total int64, reader connector.Reader) error {
-	var tended time.Time
-	for {
-		if time.Since(tended) >= a.leaseLength/10 {
-			if err := keepSnapshot(ctx, reader); err != nil {
-				return err
-			}
-			if err := execute(ctx, a.pool, "dispatch tiles", a.ID, a.Attempt, a.resultID); err != nil {
-				return err
-			}
-			tended = time.Now()
-		}
-		asked := time.Now()
-		var done, reused int64
-		var hopeless bool
-		if err := a.pool.QueryRow(ctx, query("count tiles"), a.ID, a.Attempt, a.resultID).Scan(&done, &reused, &hopeless); err != nil {
-			return err
-		}
-		a.progress.noteTiles(total, done, reused)
-		a.tell(procedures.Progress{Stage: procedures.Computing, Done: done, Total: total})
-		switch {
-		case done == total:
-			return nil
-		case hopeless:
-			return fault.Limit.Errorf("every worker that took one of the tiles was lost; see their logs, and if they run out of memory, lower `memory`")
-		}
-		if err := pause(ctx, min(time.Second, max(pollEvery/2, 20*time.Since(asked)))); err != nil {
-			return err
-		}
-	}
 }

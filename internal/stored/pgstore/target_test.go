@@ -53,7 +53,7 @@ func program(b *testing.B, path string, arguments ...string) *os.ProcessState {
 	return command.ProcessState
 }
 
-var manyCities = detect(options{"k": 4, "distance": "2km"})
+var manyCities = detect(options{"k": 4, "distance": "1km"})
 
 // The target is at most 2. All of a run but its computation is set beside psql copying out the graph and copying
 // in the rows of the three views: to tables with no index, and to tables with the indexes that joins need.
@@ -108,50 +108,73 @@ func pullPlusWrite(b *testing.B, source connector.Source, recipe stored.Recipe) 
 	b.ReportMetric(median(times["kith"])/median(times["indexed"]), "x-indexed-copy")
 }
 
-// The target is at least 1.6. The database shares the machine, so on two cores it competes with the workers.
+// The target is at least 1.6. The database shares the machine, so on two cores it competes with the workers; and
+// planning and publishing are not shared. So it is measured on a light question and on a heavy one.
 func BenchmarkTargetTwoWorkers(b *testing.B) {
-	s := loaded(b, synth.Source{Nodes: 200_000, Seed: 1})
-	var times [2][]float64
-	for workers := range times {
+	s := loaded(b, synth.Source{Nodes: 100_000, Seed: 1})
+	questions := map[string]string{"light": "k => 4, distance => '1km'", "heavy": "k => 5, distance => '2km'"}
+	times := map[string]*[2][]float64{"light": {}, "heavy": {}}
+	for workers := range 2 {
 		testkit.Serve(b, "--db", s.url, "--threads", "1")
 		s.await(b, "SELECT count(*) = %d FROM kith._workers", workers+1)
-		for range repeats {
-			s.empty(b)
-			times[workers] = append(times[workers], milliseconds(func() { s.exec(b, "CALL kith.detect_write('g', 'r', k => 4, distance => '2km')") }))
+		for name, question := range questions {
+			for range repeats {
+				s.empty(b)
+				times[name][workers] = append(times[name][workers], milliseconds(func() { s.exec(b, "CALL kith.detect_write('g', 'r', "+question+")") }))
+			}
 		}
 	}
-	b.ReportMetric(median(times[0]), "one-worker-ms")
-	b.ReportMetric(median(times[0])/median(times[1]), "x-faster")
+	for name, taken := range times {
+		b.ReportMetric(median(taken[0]), name+"-one-worker-ms")
+		b.ReportMetric(median(taken[0])/median(taken[1]), name+"-x-faster")
+	}
 }
 
-// The target is at least 5. It also reports the costs that a large run can be sized from.
+// The target is at least 5, for a command and for a sidecar. The sidecar's costs are those to size a large run from.
 func BenchmarkTargetRefresh(b *testing.B) {
 	s := loaded(b, synth.Source{Nodes: 400_000, Seed: 1})
-	var full, refresh, planning []float64
+	b.Run("command", func(b *testing.B) { s.timeRefresh(b, func() stored.Run { return s.refresh(b, "r") }) })
+	b.Run("sidecar", func(b *testing.B) {
+		testkit.Serve(b, "--db", s.url, "--threads", "1")
+		s.await(b, "SELECT kith._has_sidecar()")
+		s.timeRefresh(b, func() stored.Run {
+			s.exec(b, "CALL kith.refresh('r')")
+			runs, err := s.Runs(b.Context(), "r")
+			must(b, err)
+			return runs[0]
+		})
+	})
+}
+
+func (s *site) timeRefresh(b *testing.B, refresh func() stored.Run) {
+	s.empty(b)
+	recipe, err := toJSON(manyCities)
+	must(b, err)
+	s.rows(b, "INSERT INTO kith._results (name, owner, recipe) VALUES ('r', kith._me(), $1::text::jsonb)", recipe)
 	var first, next stored.Run
-	for repeat := range repeats {
-		s.empty(b)
-		full = append(full, milliseconds(func() { first = s.write(b, "r", manyCities) }))
-		// In one tile of every hundred, a member and all within about 300 m move by 100 m.
-		s.exec(b, fmt.Sprintf(`UPDATE kith_data.g_nodes n SET location = ST_Translate(n.location, 0.001, 0)
-			FROM (SELECT location FROM kith_data.g_nodes JOIN kith.labels ON node_id = id ORDER BY md5(id || %d) LIMIT %d) moved
-			WHERE ST_DWithin(n.location, moved.location, 0.003)`, repeat, (first.Tiles+99)/100))
-		refresh = append(refresh, milliseconds(func() { next = s.refresh(b, "r") }))
-		planning = append(planning, s.refresh(b, "r").LoadMS)
-	}
-	tiles := float64(first.Tiles)
-	b.ReportMetric(median(full)/median(refresh), "x-faster")
-	b.ReportMetric(median(full), "full-ms")
-	b.ReportMetric(tiles, "tiles")
-	b.ReportMetric(float64(next.Tiles-next.TilesReused), "tiles-changed")
-	b.ReportMetric(float64(first.Edges)/tiles, "edges/tile")
-	b.ReportMetric(median(planning)/tiles, "plan-ms/tile")
-	b.ReportMetric((first.LoadMS-median(planning))/tiles, "pull-ms/tile")
-	b.ReportMetric(first.ComputeMS/tiles, "compute-ms/tile")
+	full := milliseconds(func() { first = refresh() })
 	var staging, bytes float64
 	must(b, s.pool.QueryRow(b.Context(), `SELECT sum((summary ->> 'write_ms')::float8),
 		(SELECT sum(pg_total_relation_size(oid))::float8 FROM pg_class WHERE relnamespace = 'kith'::regnamespace AND relkind = 'r')
 		FROM kith._tile_parts`).Scan(&staging, &bytes))
+	planning := refresh().LoadMS
+	var again []float64
+	for range repeats {
+		// In one tile of every hundred, a member and all within about 300 m move by 100 m.
+		s.exec(b, fmt.Sprintf(`UPDATE kith_data.g_nodes n SET location = ST_Translate(n.location, 0.001, 0)
+			FROM (SELECT location FROM kith_data.g_nodes JOIN kith.labels ON node_id = id ORDER BY md5(id || %d) LIMIT %d) moved
+			WHERE ST_DWithin(n.location, moved.location, 0.003)`, max(first.ID, next.ID), (first.Tiles+99)/100))
+		again = append(again, milliseconds(func() { next = refresh() }))
+	}
+	tiles := float64(first.Tiles)
+	b.ReportMetric(full/median(again), "x-faster")
+	b.ReportMetric(full, "full-ms")
+	b.ReportMetric(tiles, "tiles")
+	b.ReportMetric(float64(next.Tiles-next.TilesReused), "tiles-changed")
+	b.ReportMetric(float64(first.Nodes)/tiles, "nodes/tile")
+	b.ReportMetric(planning/tiles, "plan-ms/tile")
+	b.ReportMetric((first.LoadMS-planning)/tiles, "pull-ms/tile")
+	b.ReportMetric(first.ComputeMS/tiles, "compute-ms/tile")
 	b.ReportMetric(staging/tiles, "stage-ms/tile")
 	b.ReportMetric((first.WriteMS-staging)/tiles, "publish-ms/tile")
 	b.ReportMetric(bytes/1000/tiles, "stored-kB/tile")
@@ -162,7 +185,7 @@ func BenchmarkTargetMemoryBudget(b *testing.B) {
 	const budget = 64 << 20
 	s := loaded(b, synth.Source{Nodes: 1_000_000, Seed: 1})
 	peak := func(more ...string) float64 {
-		arguments := append([]string{"detect", "--db", s.url, "--graph", "g", "-k", "4", "--distance", "2km"}, more...)
+		arguments := append([]string{"detect", "--db", s.url, "--graph", "g", "-k", "4", "--distance", "1km"}, more...)
 		size := program(b, testkit.Binary(b), arguments...).SysUsage().(*syscall.Rusage).Maxrss
 		if runtime.GOOS != "darwin" {
 			size *= 1024

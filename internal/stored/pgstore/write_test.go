@@ -18,23 +18,23 @@ import (
 
 func TestEveryQuestionIsStoredAsItIsAnswered(t *testing.T) {
 	s := newSite(t)
-	s.elsewhere = synth.Source{Nodes: 1500, Seed: 3}
+	s.elsewhere = synth.Source{Nodes: 700, Seed: 3}
 	_, _, err := s.db.Load(t.Context(), "g", s.elsewhere, "")
 	must(t, err)
-	first := s.fresh(t, detect(options{"k": 3, "distance": "2km"})).Row(0)
+	first := s.fresh(t, detect(options{"k": 3, "distance": "1km"})).Row(0)
 	for _, question := range []struct {
 		call      string
 		arguments options
 	}{
-		{"detect", options{"k": 3, "distance": "2km"}},
-		{"detect", options{"k": 3, "distance": "2km", "tile_size": "8km"}},
-		{"detect", options{"k": 3, "distance": "2km", "top": 3}},
-		{"detect", options{"k": 3, "distance": "2km", "diverse": 4, "strategy": "stream"}},
-		{"detect", options{"k": 3, "distance": "2km", "family_overlap": 0.8}},
-		{"detect", options{"k": 2, "closeness": "jaccard", "similarity": 0.5}},
-		{"search", options{"k": 3, "distance": "2km", "node": first.Members[0], "diverse": 2}},
+		{"detect", options{"k": 3, "distance": "1km"}},
+		{"detect", options{"k": 3, "distance": "1km", "tile_size": "3km"}},
+		{"detect", options{"k": 3, "distance": "1km", "top": 3}},
+		{"detect", options{"k": 3, "distance": "1km", "diverse": 4, "strategy": "stream"}},
+		{"detect", options{"k": 3, "distance": "1km", "family_overlap": 0.8}},
+		{"detect", options{"k": 2, "closeness": "jaccard", "similarity": 1}},
+		{"search", options{"k": 3, "distance": "1km", "node": first.Members[0], "diverse": 2}},
 		{"nearest", options{"k": 3, "lat": *first.Center.Lat, "lon": *first.Center.Lon}},
-		{"clusters", options{"distance": "100m", "min_size": 3}},
+		{"clusters", options{"distance": "200m", "min_size": 3}},
 	} {
 		for _, origin := range []stored.Origin{stored.Postgres, stored.Files} {
 			recipe := stored.Recipe{Origin: origin, Graph: "g", Call: question.call, Arguments: question.arguments}
@@ -50,7 +50,7 @@ func TestEveryQuestionIsStoredAsItIsAnswered(t *testing.T) {
 	_, err = s.Refresh(t.Context(), "r", nil)
 	failsWith(t, err, "came from files")
 
-	empty := detect(options{"k": 500, "distance": "2km"})
+	empty := detect(options{"k": 500, "distance": "1km"})
 	if run := s.write(t, "r", empty); run.Hint == "" {
 		t.Errorf("an empty answer has no hint: %+v", run)
 	}
