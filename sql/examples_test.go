@@ -177,9 +177,4 @@ func kith(t testing.TB, arguments ...string) string {
 	return string(printed)
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testkit.Must

@@ -70,7 +70,8 @@ func TestInstallSaysWhatItLacks(t *testing.T) {
 	plain := connectTo(t, plainURL)
 	err := plain.Install(t.Context())
 	refused(t, err, fault.Denied, "GRANT CREATE ON DATABASE")
-	owner.exec(t, err.Error()[strings.Index(err.Error(), "GRANT"):])
+	_, mend, _ := strings.Cut(err.Error(), " run ")
+	owner.exec(t, mend)
 	must(t, plain.Install(t.Context()))
 	refused(t, owner.Install(t.Context()), fault.Denied, "install as that role")
 }

@@ -2,13 +2,12 @@ package postgis
 
 import (
 	"crypto/rand"
-	"strings"
 	"testing"
 
-	"kith/algo/fault"
 	"kith/connector"
 	"kith/internal/conformance"
 	"kith/internal/dev/devpg"
+	"kith/internal/testkit"
 )
 
 // fixture is a database with kith installed, and its installer's connection.
@@ -17,9 +16,9 @@ type fixture struct {
 	url string
 }
 
-func install(t testing.TB, options ...devpg.Option) fixture {
+func install(t testing.TB) fixture {
 	t.Helper()
-	f := connectTo(t, devpg.NewDatabase(t, options...))
+	f := connectTo(t, devpg.NewDatabase(t))
 	must(t, f.Install(t.Context()))
 	return f
 }
@@ -72,17 +71,4 @@ func (f fixture) keep(t *testing.T, from connector.Source) connector.Source {
 	return f.graph(t, name)
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// refused checks that an error is of a kind, on one line, and has these words.
-func refused(t testing.TB, err error, kind fault.Kind, words string) {
-	t.Helper()
-	if err == nil || fault.KindOf(err) != kind || !strings.Contains(err.Error(), words) || strings.Contains(err.Error(), "\n") {
-		t.Errorf("got %v (kind %d), want kind %d with %q", err, fault.KindOf(err), kind, words)
-	}
-}
+var must, refused = testkit.Must, testkit.Refused

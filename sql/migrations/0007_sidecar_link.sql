@@ -36,7 +36,7 @@ DECLARE
 BEGIN
   FOR sidecar IN
     SELECT host, port, concat_ws(' ', 'host=' || kith._conninfo_value(host), 'port=' || port, 'dbname=kith user=' || digest,
-      'password=' || kith._sign(secret, digest), 'connect_timeout=2 gssencmode=disable keepalives_idle=10 keepalives_interval=5 keepalives_count=3',
+      'password=' || kith._sign(secret, digest), 'connect_timeout=5 gssencmode=disable keepalives_idle=10 keepalives_interval=5 keepalives_count=3',
       coalesce('sslmode=verify-full sslrootcert=' || (SELECT kith._conninfo_value(root_certificate) FROM kith._sidecar_authority),
                CASE WHEN tls THEN 'sslmode=require' ELSE 'sslmode=disable' END)) AS conninfo
     FROM kith._sidecars ORDER BY seen_at < now() - interval '30 seconds', started_at
@@ -67,21 +67,19 @@ BEGIN
   EXECUTE format('SELECT %s.dblink_send_query($1, $2)', dblink) USING link, encode(substr(request, start), 'base64');
 END $$;
 
--- Waits for the first result in short sleeps, because dblink's own waiting is deaf to cancellation.
-CREATE FUNCTION kith._await_reply(dblink text, link text) RETURNS jsonb
+-- Waits for the next result in short sleeps, because dblink's own waiting is deaf to cancellation.
+CREATE FUNCTION kith._await_result(dblink text, link text) RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
   began timestamptz := clock_timestamp();
-  busy integer;
-  reply text;
+  done boolean;
 BEGIN
   LOOP
-    EXECUTE format('SELECT %s.dblink_is_busy($1)', dblink) INTO busy USING link;
-    EXIT WHEN busy = 0;
+    -- Each look takes in only a few kilobytes, so a large result needs many between sleeps.
+    EXECUTE format('SELECT EXISTS (SELECT FROM generate_series(1, 200) WHERE %s.dblink_is_busy($1) = 0)', dblink) INTO done USING link;
+    EXIT WHEN done;
     PERFORM pg_sleep(least(greatest(extract(epoch FROM clock_timestamp() - began) / 100, 0.0005), 0.05));
   END LOOP;
-  EXECUTE format('SELECT reply FROM %s.dblink_get_result($1) AS r (reply text)', dblink) INTO STRICT reply USING link;
-  RETURN convert_from(decode(reply, 'base64'), 'UTF8');
 END $$;
 
 -- The sidecar reads on its own connection. It cannot see what this transaction wrote, and it would wait for ever
@@ -134,12 +132,15 @@ BEGIN
   BEGIN
     PERFORM kith._connect(dblink, link, request);
     PERFORM kith._send(dblink, link, request);
-    reply := kith._await_reply(dblink, link);
+    PERFORM kith._await_result(dblink, link);
+    EXECUTE format('SELECT convert_from(decode(reply, ''base64''), ''UTF8'') FROM %s.dblink_get_result($1) AS r (reply text)', dblink)
+    INTO STRICT reply USING link;
     IF reply ? 'figures' THEN
       RETURN QUERY SELECT value, NULL, NULL::integer, NULL::text[], NULL, NULL::bigint, NULL::float8,
                           NULL::float8, NULL::float8, NULL::float8, NULL::integer, NULL::float8, NULL::boolean
                    FROM jsonb_array_elements(reply -> 'figures');
     ELSIF NOT reply ? 'error' THEN
+      PERFORM kith._await_result(dblink, link);
       RETURN QUERY EXECUTE format(
         'SELECT NULL::jsonb, id, size, convert_from(decode(members, ''base64''), ''UTF8'')::text[], family, edges, density, diameter, x, y, srid, radius, partial
          FROM %s.dblink_get_result($1) AS r (id text, size integer, members text, family text, edges bigint, density float8,

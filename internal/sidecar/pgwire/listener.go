@@ -1,6 +1,7 @@
 package pgwire
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"net"
@@ -42,7 +43,7 @@ func (l *listener) Accept() (net.Conn, error) {
 		<-l.slots
 		return nil, err
 	}
-	c := &connection{Conn: socket, incoming: make(chan []byte, 8)}
+	c := &connection{Conn: socket, incoming: make(chan []byte, 8), outgoing: bufio.NewWriterSize(socket, 32<<10)}
 	c.ctx, c.hangUp = context.WithCancel(l.ctx)
 	c.idle = time.AfterFunc(silence, c.hangUp)
 	l.open.Add(1)
@@ -63,7 +64,8 @@ type connection struct {
 	idle     *time.Timer // runs except during a call
 	incoming chan []byte
 	unread   []byte
-	request  []byte // the pieces so far
+	outgoing *bufio.Writer // the library writes each row by itself
+	request  []byte        // the pieces so far
 }
 
 func (c *connection) readAhead() {
@@ -84,6 +86,9 @@ func (c *connection) readAhead() {
 
 func (c *connection) Read(into []byte) (int, error) {
 	if len(c.unread) == 0 {
+		if err := c.flush(); err != nil {
+			return 0, err
+		}
 		select {
 		case c.unread = <-c.incoming:
 		case <-c.ctx.Done():
@@ -95,17 +100,19 @@ func (c *connection) Read(into []byte) (int, error) {
 	return n, nil
 }
 
-// Write fails from the moment of hanging up, though the socket closes a little later.
-func (c *connection) Write(from []byte) (int, error) {
+func (c *connection) Write(from []byte) (int, error) { return c.outgoing.Write(from) }
+
+// flush fails from the moment of hanging up, though the socket closes a little later.
+func (c *connection) flush() error {
 	if c.ctx.Err() != nil {
-		return 0, net.ErrClosed
+		return net.ErrClosed
 	}
-	return c.Conn.Write(from)
+	return c.outgoing.Flush()
 }
 
 func (c *connection) Close() error {
-	c.hangUp()
-	return nil
+	defer c.hangUp()
+	return c.flush()
 }
 
 // peer is how a handler, which the library tells only the remote address, finds its connection.

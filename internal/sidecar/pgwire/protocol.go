@@ -17,8 +17,7 @@ import (
 )
 
 // A query is a request, as JSON in base64, or after "more " a leading piece of one. Its first result is one reply,
-// likewise. Communities follow as a second result, so that the database waits for the first by polling
-// and then reads the second at full speed.
+// likewise. Communities follow as a second result.
 
 // largestRequest is what kith._ask allows.
 const largestRequest = 16 << 20

@@ -142,12 +142,7 @@ func (s *session) heard(words string) {
 	s.said = nil
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testkit.Must
 
 // trio is a graph g of three friends on the antimeridian.
 const trio = `CREATE TABLE people (id, lat, lon) AS VALUES (1, 0, 179.9995), (2, 0, -179.9995), (3, 0.0005, 180);
