@@ -96,7 +96,7 @@ func (s *Service) answer(ctx context.Context, request *procedures.Request, open 
 		if request.Timeout == 0 || request.Timeout > s.config.CallTime {
 			request.Timeout = s.config.CallTime
 		}
-		outcome, err = procedures.Run(ctx, request, source, nil)
+		outcome, err = procedures.Run(ctx, request, ration(source, s.config.Share()), nil)
 		return s.config.explainLimit(err)
 	})
 	return outcome, release, err
