@@ -44,7 +44,7 @@ services:
       dockerfile: docker/Dockerfile
       target: neo4j
     environment:
-      NEO4J_AUTH: neo4j/${DEMO_PASSWORD}
+      NEO4J_AUTH: neo4j/${DEMO_PASSWORD:?set it in docker/.env, as docs/install.md shows}
       NEO4J_dbms_kith_url: http://kith:8470
       NEO4J_dbms_kith_secret: &secret ${KITH_SECRET:?set it in docker/.env, as docs/install.md shows}
       NEO4J_dbms_security_procedures_unrestricted: kith.*
