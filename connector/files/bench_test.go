@@ -6,10 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"runtime"
-	"slices"
 	"testing"
-	"time"
 
 	"kith/algo/graph"
 	"kith/connector"
@@ -50,36 +47,22 @@ func BenchmarkTargetRead(b *testing.B) {
 }
 
 func compareWithScanning(b *testing.B, source files.Source) {
-	timed := func(work func() error) float64 {
-		runtime.GC()
-		start := time.Now()
-		if err := work(); err != nil {
-			b.Fatal(err)
+	read := func() error {
+		reader, err := source.Open(b.Context())
+		if err != nil {
+			return err
 		}
-		return time.Since(start).Seconds() * 1000
+		builder := graph.NewBuilder(reader.Space())
+		err = reader.Pull(b.Context(), connector.Selection{Edges: true}, builder)
+		builder.Build()
+		return errors.Join(err, reader.Close())
 	}
-	var reads, scans []float64
 	for b.Loop() {
-		for range 11 {
-			scans = append(scans, timed(func() error { return errors.Join(scan(source.Nodes), scan(source.Edges)) }))
-			reads = append(reads, timed(func() error {
-				reader, err := source.Open(b.Context())
-				if err != nil {
-					return err
-				}
-				builder := graph.NewBuilder(reader.Space())
-				err = reader.Pull(b.Context(), connector.Selection{Edges: true}, builder)
-				builder.Build()
-				return errors.Join(err, reader.Close())
-			}))
-		}
+		times := testkit.Race(b, 11, read, func() error { return errors.Join(scan(source.Nodes), scan(source.Edges)) })
+		b.ReportMetric(times[0], "kith-ms")
+		b.ReportMetric(times[1], "csv-ms")
+		b.ReportMetric(times[0]/times[1], "kith/csv")
 	}
-	slices.Sort(reads)
-	slices.Sort(scans)
-	read, scanned := reads[len(reads)/2], scans[len(scans)/2]
-	b.ReportMetric(read, "kith-ms")
-	b.ReportMetric(scanned, "csv-ms")
-	b.ReportMetric(read/scanned, "kith/csv")
 }
 
 func scan(path string) error {

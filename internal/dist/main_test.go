@@ -13,14 +13,11 @@ import (
 	"strings"
 	"testing"
 	"testing/fstest"
+
+	"kith/internal/testkit"
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testkit.Must
 
 // enterSmallCheckout stands a one-line program in for kith, whose release takes minutes to compile.
 func enterSmallCheckout(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"kith/algo/geo"
 	"kith/algo/graph"
 	"kith/internal/output"
+	"kith/internal/testkit"
 	"kith/procedures"
 )
 
@@ -102,9 +103,4 @@ func written(t testing.TB, format string, outcome *procedures.Outcome, options o
 	return text.String()
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testkit.Must
