@@ -22,7 +22,7 @@ import (
 // BenchmarkTargetNeo4jPull times a pull into a graph builder beside the bare driver only streaming the same
 // nodes and edges: a row for each, as people write it, and in the very rows that kith asks for.
 func BenchmarkTargetNeo4jPull(b *testing.B) {
-	b.Run("generated", func(b *testing.B) { benchmarkPull(b, synth.Source{Nodes: 50_000, Seed: 1}) })
+	b.Run("generated", func(b *testing.B) { benchmarkPull(b, synth.Source{Nodes: 30_000, Seed: 1}) })
 	if os.Getenv("KITH_DATA") != "" {
 		b.Run("brightkite", func(b *testing.B) {
 			dir := testkit.Data(b, "brightkite")
