@@ -6,11 +6,11 @@ import (
 	"strings"
 	"testing"
 
-	"kith/algo/fault"
 	"kith/connector"
 	"kith/internal/bolt"
 	"kith/internal/conformance"
 	"kith/internal/dev/devneo"
+	"kith/internal/testkit"
 )
 
 var server devneo.Lazy
@@ -41,20 +41,7 @@ func newFixture(t testing.TB) fixture {
 	return f
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// refused checks an error's kind and words, and that it is one line.
-func refused(t testing.TB, err error, kind fault.Kind, words string) {
-	t.Helper()
-	if err == nil || fault.KindOf(err) != kind || !strings.Contains(err.Error(), words) || strings.Contains(err.Error(), "\n") {
-		t.Errorf("got %v of kind %d, want one line of kind %d with %q", err, fault.KindOf(err), kind, words)
-	}
-}
+var must, refused = testkit.Must, testkit.Refused
 
 // run runs a statement in which :P stands for the label.
 func (f fixture) run(cypher string, parameters ...any) [][]any {

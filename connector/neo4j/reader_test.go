@@ -132,7 +132,7 @@ func TestTriangleOverSeveralRelationshipTypes(t *testing.T) {
 }
 
 func TestNamesStayText(t *testing.T) {
-	for _, odd := range []string{"two words", "a`b``c", "`) DETACH DELETE n //", `\u0060) RETURN 1 //`, `\\u0060 \u005C \`, "$rows <label> <property> 北京 '\""} {
+	for _, odd := range []string{"two words a`b``c`) RETURN 1 // $rows <label> <property> 北京 '\"", `\u0060) RETURN 1 // \\u0060 \u005C \`} {
 		f := newFixture(t)
 		f.label += odd
 		key, home := "key "+odd, "home "+odd
@@ -223,4 +223,15 @@ func TestCancellingEndsTheStatementOnTheServer(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	testkit.Eventually(t, "the statement to end", func() bool { return !running() })
+}
+
+func TestAbandonedPullsFreeTheirConnections(t *testing.T) {
+	f, enough := newFixture(t), errors.New("enough")
+	const poolSize = 100
+	for range poolSize + 5 {
+		err := f.db.client.Stream(t.Context(), "UNWIND range(1, 1000000000) AS i RETURN i", nil, func([]any) error { return enough })
+		if !errors.Is(err, enough) {
+			t.Fatal(err)
+		}
+	}
 }

@@ -72,12 +72,7 @@ func connect(t *testing.T, arguments ...string) user {
 	return u
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testkit.Must
 
 // gives compares a statement's rows with how they print.
 func (u user) gives(cypher, want string, parameters ...any) {

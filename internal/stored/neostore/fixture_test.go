@@ -10,7 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"kith/algo/fault"
 	"kith/connector"
 	"kith/connector/neo4j"
 	"kith/internal/bolt"
@@ -89,19 +88,7 @@ func join(t testing.TB, url, name string) *fixture {
 	return f
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func refused(t testing.TB, err error, kind fault.Kind, words string) {
-	t.Helper()
-	if err == nil || fault.KindOf(err) != kind || !strings.Contains(err.Error(), words) {
-		t.Errorf("got %v of kind %d, want kind %d with %q", err, fault.KindOf(err), kind, words)
-	}
-}
+var must, refused = testkit.Must, testkit.Refused
 
 func same(t testing.TB, what string, got, want any) {
 	t.Helper()
