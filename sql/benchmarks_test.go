@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"testing"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 	"golang.org/x/sync/errgroup"
@@ -42,41 +41,28 @@ func onGraphs(b *testing.B, measure func(b *testing.B, url string, db *postgis.D
 	}
 }
 
-func milliseconds(work func()) float64 {
-	began := time.Now()
-	work()
-	return time.Since(began).Seconds() * 1000
-}
-
-func quantile(values []float64, share float64) float64 {
-	return slices.Sorted(slices.Values(values))[int(share*float64(len(values)))]
-}
-
 // The pull includes interning the ids; psql only discards the rows. Target: at most 2x.
 func BenchmarkTargetPullBesideCopy(b *testing.B) {
 	onGraphs(b, func(b *testing.B, url string, db *postgis.Database) {
 		_, memberURL := devpg.NewRole(b, url, "kith_definer")
 		devpg.Exec(b, url, "GRANT SELECT ON ALL TABLES IN SCHEMA kith_data TO PUBLIC")
 		devpg.Exec(b, memberURL, "SELECT kith.define_graph('gated', 'kith_data.g_nodes', edges => 'kith_data.g_edges')")
-		pull := func(name string) float64 {
-			return milliseconds(func() {
+		pull := func(name string) func() error {
+			return func() error {
 				source, err := db.Source(b.Context(), name)
 				must(b, err)
 				reader := conformance.Open(b, source)
-				must(b, reader.Pull(b.Context(), connector.Selection{Edges: true}, graph.NewBuilder(reader.Space())))
-				must(b, reader.Close())
-			})
+				defer reader.Close()
+				return reader.Pull(b.Context(), connector.Selection{Edges: true}, graph.NewBuilder(reader.Space()))
+			}
 		}
-		var copies, direct, gated []float64
-		for range 7 {
-			copies = append(copies, milliseconds(func() {
-				psql(b, url, "COPY (SELECT id, ST_X(location), ST_Y(location) FROM kith_data.g_nodes) TO STDOUT; COPY kith_data.g_edges TO STDOUT;")
-			}))
-			direct, gated = append(direct, pull("g")), append(gated, pull("gated"))
-		}
-		b.ReportMetric(quantile(copies, 0.5), "copy-ms")
-		b.ReportMetric(quantile(direct, 0.5)/quantile(copies, 0.5), "pull/copy")
-		b.ReportMetric(quantile(gated, 0.5)/quantile(copies, 0.5), "gated-pull/copy")
+		ms := testkit.Race(b, 5, func() error {
+			psql(b, url, "COPY (SELECT id, ST_X(location), ST_Y(location) FROM kith_data.g_nodes) TO STDOUT; COPY kith_data.g_edges TO STDOUT;")
+			return nil
+		}, pull("g"), pull("gated"))
+		b.ReportMetric(ms[0], "copy-ms")
+		b.ReportMetric(ms[1]/ms[0], "pull/copy")
+		b.ReportMetric(ms[2]/ms[0], "gated-pull/copy")
 	})
 }
 
@@ -98,17 +84,19 @@ func BenchmarkTargetSearchFromSQL(b *testing.B) {
 		must(b, err)
 		var direct, added []float64
 		for _, node := range someNodes(b, db, 200) {
-			own := milliseconds(func() {
+			ms := testkit.Race(b, 1, func() error {
 				conformance.Ask(b, source, "search", conformance.Options{"node": node, "k": 4, "distance": "2km"})
-			})
-			direct, added = append(direct, own), append(added, milliseconds(func() {
+				return nil
+			}, func() error {
 				_, err := conn.Exec(b.Context(), searchQuery, node)
-				must(b, err)
-			})-own)
+				return err
+			})
+			direct, added = append(direct, ms[0]), append(added, ms[1]-ms[0])
 		}
-		b.ReportMetric(quantile(direct, 0.5), "direct-ms")
-		b.ReportMetric(quantile(added, 0.5), "added-ms")
-		b.ReportMetric(quantile(added, 0.95), "added-p95-ms")
+		slices.Sort(added)
+		b.ReportMetric(testkit.Median(direct), "direct-ms")
+		b.ReportMetric(testkit.Median(added), "added-ms")
+		b.ReportMetric(added[len(added)*95/100], "added-p95-ms")
 	})
 }
 
@@ -121,7 +109,7 @@ func BenchmarkTargetFiftyCallers(b *testing.B) {
 		var callers errgroup.Group
 		const each = 20
 		nodes := someNodes(b, db, 50*each)
-		elapsed := milliseconds(func() {
+		elapsed := testkit.Milliseconds(b, func() error {
 			for own := range slices.Chunk(nodes, each) {
 				conn := devpg.Connect(b, url)
 				callers.Go(func() error {
@@ -134,7 +122,7 @@ func BenchmarkTargetFiftyCallers(b *testing.B) {
 					return err
 				})
 			}
-			must(b, callers.Wait())
+			return callers.Wait()
 		})
 		b.ReportMetric(elapsed/1000, "seconds")
 		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", sidecar.Process.Pid)) // Linux only
