@@ -187,3 +187,15 @@ BEGIN
     END LOOP;
 END
 $$;
+
+-- Readers query a result the moment it is written, which is before autovacuum comes. It never comes to a table as
+-- small as kith._results, and the planner then takes every result for a two-hundredth of the rows.
+CREATE FUNCTION kith._analyze_results(labels_written bigint) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET default_statistics_target = 20 AS $$
+BEGIN
+    ANALYZE (SKIP_LOCKED) kith._results (result_id, name, current_run_id);
+    IF labels_written >= 1000 AND labels_written >= (SELECT reltuples / 10 FROM pg_class WHERE oid = 'kith._labels'::regclass) THEN
+        ANALYZE (SKIP_LOCKED) kith._labels, kith._published, kith._bundle_nodes, kith._bundle_communities (bundle_id, flag, result_id, size);
+    END IF;
+END
+$$;

@@ -1,6 +1,7 @@
 package pgstore
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strconv"
@@ -30,6 +31,8 @@ type attempt struct {
 	progress      progress
 	// mostMemberships is the caller's limit. The host may lower the request's to what memory holds, but that is for one tile.
 	mostMemberships int64
+	// settled counts the labels that were written.
+	settled int64
 }
 
 // claim starts the run, if it is still this attempt's and its turn has come.
@@ -79,12 +82,20 @@ func (a *attempt) work(ctx context.Context) (err error) {
 		}
 		room.leave()
 		a.enter(labelling)
-		return errors.Join(labeller.catchUp(ctx), a.exclusively(ctx, func(tx pgx.Tx) error {
-			if err := execute(ctx, tx, "clear plan", a.resultID); err != nil {
-				return err
-			}
-			return execute(ctx, tx, "sweep parts", a.resultID)
-		}))
+		return cmp.Or(labeller.catchUp(ctx), a.tidy(ctx))
+	})
+}
+
+// tidy deletes the parts that were replaced, and tells the planner what is there now.
+func (a *attempt) tidy(ctx context.Context) error {
+	return a.exclusively(ctx, func(tx pgx.Tx) error {
+		if err := execute(ctx, tx, "clear plan", a.resultID); err != nil {
+			return err
+		}
+		if err := execute(ctx, tx, "sweep parts", a.resultID); err != nil {
+			return err
+		}
+		return execute(ctx, tx, "analyze", a.settled)
 	})
 }
 

@@ -223,9 +223,7 @@ func TestThreeWorkersThroughAKillAFreezeAndARestart(t *testing.T) {
 
 	// Each worker gets as far as writing a tile.
 	releaseTiles, _ := s.hold(t, "LOCK kith._bundle_communities IN SHARE MODE"), s.hold(t, "LOCK kith._changes IN SHARE MODE")
-	text, err := toJSON(recipe)
-	must(t, err)
-	s.rows(t, query("queue run"), "r", text, "submit")
+	run := s.queue(t, recipe)
 	s.awaitBlocked(t, "kith._bundle_communities", 3)
 	leader := s.rows(t, "SELECT split_part(attempted_by[1], ':', 2) FROM kith.river_job JOIN kith._runs ON job_id = id")[0]
 	delete(workers, leader)
@@ -242,7 +240,7 @@ func TestThreeWorkersThroughAKillAFreezeAndARestart(t *testing.T) {
 
 	must(t, cluster.Restart(t.Context()))
 	s.pool.Reset()
-	s.awaitEnd(t, 2, stored.Succeeded)
+	s.awaitEnd(t, run, stored.Succeeded)
 	s.expect(t, answerDigest, want)
 	s.expect(t, "SELECT count(*) - count(DISTINCT (community_id, node_id)) FROM kith.members", "0")
 	s.expect(t, "SELECT tiles_reused = tiles_total FROM kith.runs WHERE is_current", "true")

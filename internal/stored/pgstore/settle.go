@@ -39,6 +39,7 @@ func (p *publisher) settle(ctx context.Context, s scope) error {
 	p.count(before, -1)
 	p.count(after, +1)
 	p.summary.NodesCovered += int64(len(labels))
+	p.settled += int64(len(labels))
 	if err := p.recordChanges(ctx, &nodes, gone, after); err != nil {
 		return err
 	}

@@ -133,6 +133,15 @@ func (s *site) submit(t tester, result string) int64 {
 	return run
 }
 
+// queue has a sidecar write the result r.
+func (s *site) queue(t tester, recipe stored.Recipe) (run int64) {
+	t.Helper()
+	text, err := toJSON(recipe)
+	must(t, err)
+	must(t, s.pool.QueryRow(t.Context(), query("queue run"), "r", text, "submit").Scan(&run))
+	return run
+}
+
 func (s *site) try(t tester, statements string) error {
 	_, err := s.pool.Exec(t.Context(), statements)
 	return err

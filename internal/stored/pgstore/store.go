@@ -45,9 +45,16 @@ func (s *Store) Submit(ctx context.Context, result string) (run int64, err error
 	return run, postgis.Explain(err)
 }
 
-// Cancel stops a run. One that has already ended is left as it is.
+// Cancel stops a run. It is safe to repeat, and an error if the run has ended in another way.
 func (s *Store) Cancel(ctx context.Context, run int64) error {
-	return postgis.Explain(execute(ctx, s.pool, "cancel run", run))
+	if err := execute(ctx, s.pool, "cancel run", run); err != nil {
+		return postgis.Explain(err)
+	}
+	runs, err := collect(ctx, s.pool, fromJSON[stored.Run], "list runs", "", run)
+	if len(runs) > 0 && runs[0].State != stored.Cancelled {
+		return fault.Invalid.Errorf("run %d has already %s; there is nothing to cancel", run, runs[0].State)
+	}
+	return postgis.Explain(err)
 }
 
 // Schedule has the sidecars refresh the result whenever the cron expression is due.

@@ -163,6 +163,7 @@ func TestListingAndDropping(t *testing.T) {
 		t.Errorf("the runs are %+v", runs)
 	}
 
+	failsWith(t, s.Cancel(t.Context(), 1), "already succeeded")
 	must(t, s.Drop(t.Context(), odd))
 	s.shows(t, "other", s.fresh(t, detect(nil)))
 	must(t, s.Drop(t.Context(), "other"))
@@ -205,7 +206,8 @@ func TestJoinsToTheUsersKeyUseIndexes(t *testing.T) {
 	byUUID.Graph = "u"
 	s.write(t, "people", detect(nil))
 	s.write(t, "guests", byUUID)
-	s.exec(t, "ANALYZE")
+	s.exec(t, "ANALYZE people, guests")
+	s.expect(t, "SELECT reltuples FROM pg_class WHERE oid IN ('kith._results'::regclass, 'kith._labels'::regclass)", "2", "12000")
 	reader, _ := s.as(t, "kith_reader", "pg_read_all_data")
 	for _, c := range [][3]string{{"people", "bigint", "11"}, {"guests", "uuid", "md5('11')::uuid"}} {
 		one := s.rows(t, "SELECT min(community_id) FROM kith.communities WHERE result = $1", c[0])[0]

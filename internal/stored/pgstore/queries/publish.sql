@@ -46,6 +46,9 @@ WITH parts AS (UPDATE kith._tile_parts SET published = NOT published WHERE part_
 UPDATE kith._results r SET current_run_id = u.run_id, owner = u.owner, recipe = u.recipe, lineages = $3::bigint
 FROM kith._runs u WHERE u.run_id = $1::bigint AND r.result_id = u.result_id;
 
+-- name: analyze
+SELECT kith._analyze_results($1::bigint);
+
 -- name: record summary
 UPDATE kith._runs SET summary = $2::text::jsonb, error = NULL,
     (tiles, tiles_done, tiles_reused) = ($3::bigint, $3::bigint, $4::bigint)
