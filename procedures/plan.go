@@ -167,7 +167,7 @@ func (p *planner) split(ctx context.Context, cells []connector.Cell, scale, leve
 		tile := Tile{Scale: scale + levels, Column: inside[0].Column >> levels, Row: inside[0].Row >> levels, Nodes: countNodes(inside)}
 		var err error
 		switch pulled := withMargin(tile, p.margin()); {
-		case tile.Scale <= p.finest || tile.Scale <= p.widest && pulled <= p.mostNodes:
+		case tile.Scale <= p.finest || tile.Scale <= p.widest && pulled <= p.mostNodes && !p.circlesAPole(tile):
 			if p.Tiles = append(p.Tiles, tile); pulled > p.capacity && p.Summary.Warnings == nil {
 				p.Summary.warn("about %d nodes lie too close together to be split, which may take more than `memory`; a smaller `distance` allows smaller tiles", pulled)
 			}
@@ -181,6 +181,12 @@ func (p *planner) split(ctx context.Context, cells []connector.Cell, scale, leve
 		}
 	}
 	return nil
+}
+
+// circlesAPole reports whether a tall tile's margin takes in a pole, and with it every longitude of all its latitudes.
+func (p *planner) circlesAPole(tile Tile) bool {
+	box := tile.box(p.space)
+	return p.space == geo.Sphere && tile.side() > 4 && max(-box.MinY, box.MaxY)+p.inCoordinates(p.closeness().Reach(p.space, box))*(1+padding) >= 90
 }
 
 // recount plans a tile that is too full from a finer census of it.

@@ -87,6 +87,28 @@ func TestPartsOfADatabaseAnswerAsTheWhole(t *testing.T) {
 	})
 }
 
+func TestASparseTileDoesNotReadRoundThePole(t *testing.T) {
+	c := oracle.Grid(rand.New(rand.NewPCG(1, 1)), 2000, 100, 0)
+	c.Wrap(geo.Point{X: 20, Y: 20}, 0.3, 100)
+	c.Nodes[0].Location, c.Nodes[0].Located = geo.Point{X: -105, Y: 39.7}, true
+	reader, err := inPostGIS(t)(procedures.InMemory(c.Graph(t))).Open(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer reader.Close()
+	request, _ := parse("clusters distance=1km")
+	plan, err := procedures.PlanTiles(t.Context(), request, reader.(connector.SpatialReader), 300)
+	if err != nil || len(plan.Tiles) < 7 {
+		t.Fatalf("got %d tiles, %v", len(plan.Tiles), err)
+	}
+	for _, tile := range plan.Tiles {
+		outcome, err := procedures.RunTile(t.Context(), request, reader.(connector.SpatialReader), tile, nil)
+		if err != nil || outcome.Graph.Len() > 400 {
+			t.Fatalf("tile %s: %+v, %v", tile.Key(), outcome.Graph.Len(), err)
+		}
+	}
+}
+
 func TestAGraphOverTheMemoryBudgetIsPlannedInTiles(t *testing.T) {
 	generated := synth.Source{Nodes: 20_000, Seed: 1}
 	database := inPostGIS(t)(generated)
