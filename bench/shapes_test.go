@@ -32,10 +32,12 @@ func around(n int, radius float64) func(int) (float64, float64) {
 	}
 }
 
+const tooWide = "1000 friends on a circle too wide"
+
 var shapes = []shape{
 	{"5000 friends on one point", 5000, func(int) (float64, float64) { return 0, 0 }, everyoneBefore},
 	{"1000 friends on a circle that just fits", 1000, around(1000, 499.9999), everyoneBefore},
-	{"1000 friends on a circle too wide", 1000, around(1000, 550), everyoneBefore},
+	{tooWide, 1000, around(1000, 550), everyoneBefore},
 	// The hub's friends are 10 m apart along a line, in triangles with it.
 	{"a hub with a million edges", 1_000_001, func(i int) (float64, float64) { return 10 * float64(i), 0 }, func(i int, link func(int)) {
 		if link(0); i%3 != 0 {
@@ -66,7 +68,10 @@ func BenchmarkTargetAwkwardShapes(b *testing.B) {
 		b.Run(shape.name, func(b *testing.B) {
 			var g *procedures.Held
 			b.ReportMetric(testkit.Milliseconds(b, func() error { g = shape.build(); return nil }), "build-ms")
-			for name, call := range map[string]string{"core": "k=2", "truss": "k=3 cohesion=truss", "square": "k=2 closeness=square", "pairwise": "k=2 closeness=pairwise top=1"} {
+			for name, call := range map[string]string{"core": "k=2", "truss": "k=3 cohesion=truss", "square": "k=2 closeness=square", "pairwise": "k=2 closeness=pairwise"} {
+				if name == "pairwise" && shape.name == tooWide {
+					continue // its answer is exponentially long
+				}
 				b.ReportMetric(testkit.Milliseconds(b, asking(b, g, "detect distance=1km timeout=30s "+call, nil)), name+"-ms")
 			}
 		})

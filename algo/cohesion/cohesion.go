@@ -31,8 +31,8 @@ func (k Core) Parts(ctx context.Context, g *graph.Adjacency) ([][]int32, error) 
 	if k < 1 {
 		return nil, fault.Invalid.Errorf("`k` must be at least 1 for a core, not %d", int(k))
 	}
-	nodes, core := peelCore(g, int(k))
-	return renumber(core.Components(), nodes), ctx.Err()
+	fallen, _ := peelCore(g, int(k))
+	return g.ComponentsWithout(fallen), ctx.Err()
 }
 
 // Parts implements Cohesion.
@@ -40,7 +40,7 @@ func (k Truss) Parts(ctx context.Context, g *graph.Adjacency) ([][]int32, error)
 	if k < 2 {
 		return nil, fault.Invalid.Errorf("`k` must be at least 2 for a truss, not %d", int(k))
 	}
-	nodes, core := peelCore(g, int(k)-1)
+	nodes, core := coreGraph(g, int(k)-1)
 	truss, err := peelTruss(ctx, core, int(k)-2)
 	if err != nil {
 		return nil, err

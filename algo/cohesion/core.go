@@ -2,10 +2,9 @@ package cohesion
 
 import "kith/algo/graph"
 
-// peelCore returns the nodes of the k-core and the graph that they induce.
-func peelCore(g *graph.Adjacency, k int) ([]int32, *graph.Adjacency) {
-	degree := make([]int32, g.Len())
-	var falling []int32
+// peelCore returns the nodes that have an edge and are not in the k-core, and degrees that reach k in it alone.
+func peelCore(g *graph.Adjacency, k int) (falling, degree []int32) {
+	degree = make([]int32, g.Len())
 	for v := range int32(g.Len()) {
 		if degree[v] = int32(g.Degree(v)); degree[v] > 0 && int(degree[v]) < k {
 			falling = append(falling, v)
@@ -18,7 +17,13 @@ func peelCore(g *graph.Adjacency, k int) ([]int32, *graph.Adjacency) {
 			}
 		}
 	}
-	var nodes []int32
+	return falling, degree
+}
+
+// coreGraph returns the nodes of the k-core and the graph that they induce.
+func coreGraph(g *graph.Adjacency, k int) ([]int32, *graph.Adjacency) {
+	falling, degree := peelCore(g, k)
+	nodes := make([]int32, 0, g.Len()-len(falling))
 	for v, d := range degree {
 		if int(d) >= k {
 			nodes = append(nodes, int32(v))

@@ -56,23 +56,25 @@ func prepare(ctx context.Context, g *graph.Graph, node int32, q Question) (*fiel
 func (f *field) compatibleEdges(ctx context.Context) *graph.Adjacency {
 	const chunk = 2048
 	g := f.g
-	kept := &graph.Adjacency{Offsets: make([]int, g.Len()+1)}
-	chunks, buffers := make([][]int32, g.Len()/chunk+1), make([][]int32, f.Threads)
-	parallel.Chunks(f.Threads, g.Len(), chunk, func(thread, start, end int) {
-		list := buffers[thread][:0]
+	// Each chunk is filtered where its lists begin, and then moved up.
+	kept := &graph.Adjacency{Offsets: make([]int, g.Len()+1), Targets: make([]int32, len(g.Targets))}
+	parallel.Chunks(f.Threads, g.Len(), chunk, func(_, start, end int) {
+		list := kept.Targets[g.Offsets[start]:g.Offsets[start]]
 		for v := int32(start); int(v) < end && (v%64 != 0 || ctx.Err() == nil); v++ {
 			if f.test.eligible(v) {
 				before := len(list)
-				list = f.test.appendCompatible(slices.Grow(list, g.Degree(v)), v, g.Neighbors(v))
+				list = f.test.appendCompatible(list, v, g.Neighbors(v))
 				kept.Offsets[v+1] = len(list) - before
 			}
 		}
-		buffers[thread], chunks[start/chunk] = list, slices.Clone(list)
 	})
 	for v := range g.Len() {
 		kept.Offsets[v+1] += kept.Offsets[v]
 	}
-	kept.Targets = slices.Concat(chunks...)
+	for start := 0; start < g.Len(); start += chunk {
+		copy(kept.Targets[kept.Offsets[start]:kept.Offsets[min(start+chunk, g.Len())]], kept.Targets[g.Offsets[start]:])
+	}
+	kept.Targets = kept.Targets[:kept.Offsets[g.Len()]]
 	return kept
 }
 

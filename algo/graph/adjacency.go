@@ -35,10 +35,15 @@ func (a *Adjacency) Induced(nodes []int32) *Adjacency {
 		*table = make([]int32, a.Len())
 	}
 	place := *table
+	ends := 0
 	for i, v := range nodes {
-		place[v] = int32(i) + 1
+		place[v], ends = int32(i)+1, ends+a.Degree(v)
 	}
-	sub := &Adjacency{Offsets: make([]int, len(nodes)+1)}
+	// Room for every edge is wasted on a few nodes with many far friends, and growing is dear for most of a graph.
+	if 2*len(nodes) < a.Len() {
+		ends = min(ends, 16*len(nodes))
+	}
+	sub := &Adjacency{Offsets: make([]int, len(nodes)+1), Targets: make([]int32, 0, ends)}
 	for i, v := range nodes {
 		neighbors := a.Neighbors(v)
 		end := len(sub.Targets)
@@ -57,8 +62,15 @@ func (a *Adjacency) Induced(nodes []int32) *Adjacency {
 }
 
 // Components returns the connected components that have an edge, each in ascending order.
-func (a *Adjacency) Components() [][]int32 {
+func (a *Adjacency) Components() [][]int32 { return a.ComponentsWithout(nil) }
+
+// ComponentsWithout is Components after some nodes are removed. Those left with no edge by that are components
+// of their own.
+func (a *Adjacency) ComponentsWithout(removed []int32) [][]int32 {
 	component := make([]int32, a.Len())
+	for _, v := range removed {
+		component[v] = -1
+	}
 	var sizes []int
 	var queue []int32
 	total := 0
@@ -82,7 +94,7 @@ func (a *Adjacency) Components() [][]int32 {
 		parts[i], room = room[:0:size], room[size:]
 	}
 	for v, number := range component {
-		if number != 0 {
+		if number > 0 {
 			parts[number-1] = append(parts[number-1], int32(v))
 		}
 	}
