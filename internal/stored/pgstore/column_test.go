@@ -23,7 +23,7 @@ func TestOnlyChangedLabelsAreWritten(t *testing.T) {
 	s.expect(t, `SELECT count(*) FROM people JOIN kith.labels ON node_id = id::text AND family_id = "it's; ""{key}"" $1"`, "12")
 
 	s.exec(t, "DELETE FROM ties WHERE b = 14; CREATE TABLE was AS SELECT id, xmin::text AS version FROM people")
-	s.refresh(t, "r")
+	s.refresh(t)
 	s.expect(t, "SELECT id, community IS NULL FROM people p JOIN was USING (id) WHERE p.xmin::text <> version", "11 false", "12 false", "13 false", "14 true")
 }
 

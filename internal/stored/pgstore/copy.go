@@ -77,12 +77,8 @@ func (c copier) text(value string) copier {
 	return c
 }
 
-// encoded writes a value that is in binary form already, or a null for nil.
-func (c copier) encoded(value []byte) copier {
-	if value == nil {
-		return c.null()
-	}
+// encoded writes a value that is in binary form already.
+func (c copier) encoded(value []byte) {
 	c.put(c.sized(len(value)))
 	c.put(value)
-	return c
 }

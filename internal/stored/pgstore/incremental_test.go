@@ -55,7 +55,7 @@ func TestAnUnchangedTileIsNeitherComputedNorRewritten(t *testing.T) {
 			{"DELETE FROM ties WHERE (a, b) = (42, 41)", 1},
 		} {
 			s.exec(t, c.change)
-			s.refresh(t, "r")
+			s.refresh(t)
 			s.expect(t, "SELECT tiles_total, tiles_done, tiles_reused FROM kith.runs WHERE is_current", line(tiles, tiles, tiles-c.changed))
 			s.shows(t, "r", s.fresh(t, recipe))
 			same(t, "the first village's rows", s.rows(t, versions), written)
@@ -96,7 +96,7 @@ func TestARefreshEqualsAFreshRun(t *testing.T) {
 			for change := range rapid.IntRange(1, 3).Draw(t, "changes") {
 				s.exec(t, drawChange(t, 1000+10*round+change))
 			}
-			reused += s.refresh(t, "r").TilesReused
+			reused += s.refresh(t).TilesReused
 			current := s.fresh(t, recipe)
 			s.shows(t, "r", current)
 			s.followsLineage(t, previous, current, lineages)

@@ -53,6 +53,10 @@ func TestCallsWaitAndReturnTheSummary(t *testing.T) {
 			t.Errorf("%s returns %s, want %s", c[0], got, c[1])
 		}
 	}
+	for range 3 {
+		caller.exec(t, "CALL kith.detect_write('g', 'brief', 2, 5, keep_runs => 2)")
+	}
+	caller.expect(t, "SELECT count(*) FROM kith.runs WHERE result = 'brief'", "2")
 	caller.expect(t, "SELECT pick FROM kith.communities WHERE result = 'r'", "1", "2")
 
 	failsWith(t, caller.try(t, "CALL kith.detect_write('g', 'r', k => 0, distance => 5)"), "k: it must be at least 1, not 0 (SQLSTATE 22023)")
@@ -81,8 +85,8 @@ func TestACallWithNoSidecarSaysSo(t *testing.T) {
 	s.expect(t, "SELECT count(*) FROM kith.results", "0")
 
 	s.write(t, "r", detect(nil))
-	waiting := s.submit(t, "r")
-	s.refresh(t, "r") // a command does not wait behind it
+	waiting := s.submit(t)
+	s.refresh(t) // a command does not wait behind it
 	stop := s.serve(t)
 	s.awaitEnd(t, waiting, stored.Succeeded)
 
@@ -106,13 +110,13 @@ func TestSubmitWaitAndCancelThroughPgBouncer(t *testing.T) {
 	s.serve(t)
 	s.exec(t, "CALL kith.detect_write('g', 'r', 2, 5, tile_size => '64', write_property => 'community')")
 	s.exec(t, "DELETE FROM people WHERE id = 4")
-	s.awaitEnd(t, s.submit(t, "r"), stored.Succeeded)
+	s.awaitEnd(t, s.submit(t), stored.Succeeded)
 	want := s.fresh(t, detect(nil))
 	s.shows(t, "r", want)
 
 	s.exec(t, "DELETE FROM people WHERE id = 14")
 	release := direct.hold(t, "LOCK kith._labels IN SHARE MODE")
-	running, queued := s.submit(t, "r"), s.submit(t, "r")
+	running, queued := s.submit(t), s.submit(t)
 	s.await(t, "SELECT stage = 'write' AND progress > 0.8 AND tiles_done = tiles_total FROM kith.runs WHERE run_id = %d", running)
 	s.expect(t, fmt.Sprintf("SELECT kith.cancel(%d), kith.cancel(%d), kith.cancel(%[2]d)", queued, running), "true true false")
 	release()

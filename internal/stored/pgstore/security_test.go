@@ -53,7 +53,7 @@ func TestWhoMayReadAndChangeAResult(t *testing.T) {
 	}
 
 	s.exec(t, "REVOKE SELECT ON people FROM PUBLIC, "+ownerRole)
-	s.awaitEnd(t, s.submit(t, "r"), stored.Failed) // whoever asks, it runs with its owner's rights
+	s.awaitEnd(t, s.submit(t), stored.Failed) // whoever asks, it runs with its owner's rights
 	failsWith(t, owner.try(t, "CALL kith.refresh('r')"), "permission denied for graph")
 	owner.exec(t, "SELECT kith.drop_result('r')")
 }
@@ -74,7 +74,7 @@ func TestALabelColumnNeedsTheCallersOwnRights(t *testing.T) {
 
 	s.exec(t, fmt.Sprintf(`UPDATE people SET community = NULL; SELECT kith.grant_graph('g', '%s'); ALTER TABLE people ENABLE ROW LEVEL SECURITY;
 		CREATE POLICY sees ON people FOR SELECT USING (true); CREATE POLICY changes ON people FOR UPDATE USING (id < 10)`, role))
-	s.awaitEnd(t, s.submit(t, "r"), stored.Succeeded)
+	s.awaitEnd(t, s.submit(t), stored.Succeeded)
 	s.expect(t, "SELECT id FROM people WHERE community IS NOT NULL", "1", "2", "3", "4")
 }
 

@@ -119,16 +119,16 @@ func (s *site) write(t tester, result string, recipe stored.Recipe) stored.Run {
 	return run
 }
 
-func (s *site) refresh(t tester, result string) stored.Run {
+func (s *site) refresh(t tester) stored.Run {
 	t.Helper()
-	run, err := s.Refresh(t.Context(), result, nil)
+	run, err := s.Refresh(t.Context(), "r", nil)
 	must(t, err)
 	return run
 }
 
-func (s *site) submit(t tester, result string) int64 {
+func (s *site) submit(t tester) int64 {
 	t.Helper()
-	run, err := s.Submit(t.Context(), result)
+	run, err := s.Submit(t.Context(), "r")
 	must(t, err)
 	return run
 }

@@ -14,7 +14,7 @@ func startHeldUp(t *testing.T) (s *site, run int64, release func()) {
 	s.exec(t, "DELETE FROM people WHERE id % 10 = 4")
 	release = s.hold(t, "LOCK kith._bundle_communities IN SHARE MODE")
 	s.serve(t)
-	run = s.submit(t, "r")
+	run = s.submit(t)
 	s.awaitBlocked(t, "kith._bundle_communities", 1)
 	return s, run, release
 }

@@ -133,7 +133,7 @@ func BenchmarkTargetTwoWorkers(b *testing.B) {
 // The target is at least 5, for a command and for a sidecar. The sidecar's costs are those to size a large run from.
 func BenchmarkTargetRefresh(b *testing.B) {
 	s := loaded(b, synth.Source{Nodes: 400_000, Seed: 1})
-	b.Run("command", func(b *testing.B) { s.timeRefresh(b, func() stored.Run { return s.refresh(b, "r") }) })
+	b.Run("command", func(b *testing.B) { s.timeRefresh(b, func() stored.Run { return s.refresh(b) }) })
 	b.Run("sidecar", func(b *testing.B) {
 		testkit.Serve(b, "--db", s.url, "--threads", "1")
 		s.await(b, "SELECT kith._has_sidecar()")

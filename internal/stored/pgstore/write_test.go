@@ -90,7 +90,7 @@ func TestAFailureLeavesTheResultUntouched(t *testing.T) {
 		s.shows(t, "r", want)
 		s.expect(t, "SELECT parameters::text FROM kith.results", `{"k": 2, "distance": "5"}`)
 	}
-	s.refresh(t, "r")
+	s.refresh(t)
 	s.isTidy(t)
 }
 
@@ -114,7 +114,7 @@ func TestAWriterStoppedAfterBatchTwoOfFiveShowsNothing(t *testing.T) {
 		t.Fatalf("got %+v and %v, want it cancelled", run, err)
 	}
 	s.shows(t, "r", before)
-	s.refresh(t, "r")
+	s.refresh(t)
 	s.shows(t, "r", s.fresh(t, detect(nil)))
 	s.isTidy(t)
 }
@@ -128,12 +128,12 @@ func TestChangesAndRetention(t *testing.T) {
 		INSERT INTO people VALUES (5, 20, 20), (25, 220, 20), (51, 520, 20), (52, 520, 20), (53, 520, 20);
 		INSERT INTO ties VALUES (5, 1), (5, 2), (25, 21), (25, 22), (51, 52), (52, 53), (53, 51);
 		DELETE FROM people WHERE id IN (14, 24, 31, 32)`)
-	s.refresh(t, "r")
+	s.refresh(t)
 	s.expect(t, "SELECT village, change, joined, departed, size, joined_ids, departed_ids FROM kith.changes LEFT JOIN was USING (lineage_id)",
 		"0 grew 1 0 5 [5] []", "1 shrank 0 1 3 [] [14]", "2 changed 1 1 4 [25] [24]", "3 ended 0 4 0 <nil> <nil>", "<nil> born 3 0 3 <nil> <nil>")
 	s.expect(t, "SELECT village FROM kith.communities JOIN was USING (lineage_id)", "0", "1", "2", "4")
 
-	if run := s.refresh(t, "r"); run.TilesReused != 1 {
+	if run := s.refresh(t); run.TilesReused != 1 {
 		t.Errorf("an unchanged graph was computed again: %+v", run)
 	}
 	s.expect(t, "SELECT count(*) FROM kith.changes", "0")
