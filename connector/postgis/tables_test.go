@@ -99,6 +99,18 @@ func TestKeysOfEveryType(t *testing.T) {
 	}
 }
 
+func TestPartitionsAndMaterializedViews(t *testing.T) {
+	f := install(t)
+	rows := conformance.Scatter(geo.Sphere, conformance.Globe, 12)
+	f.load(t, "g", rows)
+	f.exec(t, `CREATE TABLE n (LIKE kith_data.g_nodes) PARTITION BY RANGE (id);
+		CREATE TABLE low PARTITION OF n FOR VALUES FROM (MINVALUE) TO ('5'); CREATE TABLE high PARTITION OF n DEFAULT;
+		INSERT INTO n TABLE kith_data.g_nodes; CREATE MATERIALIZED VIEW e AS TABLE kith_data.g_edges; SELECT kith.define_graph('parts', 'n', edges => 'e')`)
+	reader := f.open(t, "parts")
+	conformance.Same(t, conformance.Pull(t, reader, everything).Lines(), rows.Lines())
+	conformance.CheckParts(t, reader, conformance.GlobeBoxes())
+}
+
 func TestKeywordsOfEveryType(t *testing.T) {
 	f := install(t)
 	want := conformance.Rows{Nodes: []graph.Node{{ID: "1", Keywords: []string{"a b:1", "tank:3"}, Score: 7, Scored: true}}}
