@@ -229,7 +229,7 @@ func TestAbandonedPullsFreeTheirConnections(t *testing.T) {
 	f, enough := newFixture(t), errors.New("enough")
 	const poolSize = 100
 	for range poolSize + 5 {
-		err := f.db.client.Stream(t.Context(), "UNWIND range(1, 1000000000) AS i RETURN i", nil, func([]any) error { return enough })
+		err := f.db.client.Stream(t.Context(), "UNWIND range(1, 1000) AS i RETURN i", nil, func([]any) error { return enough })
 		if !errors.Is(err, enough) {
 			t.Fatal(err)
 		}

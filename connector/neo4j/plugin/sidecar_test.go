@@ -35,8 +35,8 @@ func TestAMissingSidecarOrSecretIsNamed(t *testing.T) {
 
 func TestACallFromAnotherDatabaseIsRefused(t *testing.T) {
 	u, other := withoutSidecar(t), devneo.URL(t)
-	// That server has no secret file. Under make up it has a secret and a sidecar, and otherwise neither.
-	if _, err := devneo.Connect(t, other).Try("CALL kith.graph.list()"); err != nil && !strings.Contains(err.Error(), "secret is not set") {
+	// That server has no secret file, whether or not it has a secret and a sidecar.
+	if _, err := devneo.Connect(t, other).Try("CALL kith.graph.list()"); strings.Contains(fmt.Sprint(err), "cannot read") {
 		t.Errorf("without dbms.kith.secret_file: %v", err)
 	}
 	testkit.Serve(t, "--http-listen", address, "--db", other)

@@ -10,12 +10,6 @@ import (
 	"kith/internal/testkit"
 )
 
-// hang keeps a run from going on until it is stopped.
-func hang(ctx context.Context) error {
-	<-ctx.Done()
-	return ctx.Err()
-}
-
 func (f *fixture) submit() int64 {
 	f.Helper()
 	id, err := f.Submit(f.Context(), f.name)
@@ -36,15 +30,16 @@ func TestSubmitAndCancel(t *testing.T) {
 	f.await(queued, stored.Cancelled)
 
 	stuck := join(t, f.url, f.name)
-	stopped := make(chan error, 2)
+	began, stopped := make(chan bool, 1), make(chan bool, 1)
 	stuck.host.admit = func(ctx context.Context) error {
-		stopped <- nil
-		stopped <- hang(ctx)
+		began <- true
+		<-ctx.Done()
+		stopped <- true
 		return ctx.Err()
 	}
 	stop := stuck.serve()
 	running := f.submit()
-	<-stopped
+	<-began
 	must(t, f.Cancel(t.Context(), running))
 	<-stopped
 	f.await(running, stored.Cancelled)
@@ -52,7 +47,7 @@ func TestSubmitAndCancel(t *testing.T) {
 
 	// A sidecar that stops hands its work to the next.
 	interrupted := f.submit()
-	<-stopped
+	<-began
 	stop()
 	same(t, "the cause", f.await(interrupted, stored.Failed).Error, errStopping)
 	f.serve()

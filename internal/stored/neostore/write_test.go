@@ -150,7 +150,7 @@ func TestHullAtTheAntimeridian(t *testing.T) {
 	rows := f.cypher("MATCH CURRENT RETURN c.members, abs(c.center.longitude) > 179.999, c.hull")
 	same(t, "the community", rows[0][:2], []any{[]string{"a", "b", "c"}, true})
 	var longitudes []float64
-	for corner := range strings.SplitSeq(strings.Trim(fmt.Sprint(rows[0][2]), "POLYGON ()"), ", ") {
+	for corner := range strings.SplitSeq(strings.Trim(strings.TrimPrefix(fmt.Sprint(rows[0][2]), "POLYGON"), " ()"), ", ") {
 		longitude, err := strconv.ParseFloat(strings.Fields(corner)[0], 64)
 		must(t, err)
 		longitudes = append(longitudes, longitude)
