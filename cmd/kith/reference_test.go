@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -58,4 +59,24 @@ func TestTheManualNamesEveryFlag(t *testing.T) {
 			}
 		})
 	})
+}
+
+func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	texts := pages(t)
+	for name, page := range texts {
+		for _, link := range regexp.MustCompile(`\]\((?:docs/|\.\./)?([\w-]+\.md)?(?:#([\w-]+))?\)`).FindAllStringSubmatch(page, -1) {
+			target, found := texts[cmp.Or(link[1], name)]
+			if !found || link[2] != "" && !slices.Contains(anchors(target), link[2]) {
+				t.Errorf("%s has a broken link: [%s", name, link[0])
+			}
+		}
+	}
+}
+
+func anchors(page string) (names []string) {
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(page, -1) {
+		words := regexp.MustCompile(`[^\w -]`).ReplaceAllString(strings.ToLower(heading[1]), "")
+		names = append(names, strings.ReplaceAll(words, " ", "-"))
+	}
+	return names
 }

@@ -122,6 +122,16 @@ func TestABusySidecarRefusesAndACallerWhoLeavesMakesRoom(t *testing.T) {
 	}
 }
 
+func TestACallThatWouldOutgrowItsShareIsTiledOrRefused(t *testing.T) {
+	c := start(t, devpg.NewDatabase(t), "--memory", "96MiB", "--warm-memory", "16MiB")
+	devpg.Exec(t, c.database, "INSERT INTO people SELECT 100 + i, ST_Point(i % 400 * 0.1, i / 400 * 0.1, 4326) FROM generate_series(0, 139999) i",
+		"CREATE INDEX ON people USING gist (home)", "ANALYZE people")
+	c.want("POST /v1/detect/stats", detectFriends, 200, `"communities":2,.*"tiles":([2-9]|\d\d)`)
+	c.want("POST /v1/search/stats", `{"graph": "friends", "options": {"node": 11, "k": 3, "distance": "9000km"}}`, 422, `share of memory.*16 MiB`)
+	c.want("POST /v1/nearest/stats", `{"graph": "friends", "options": {"lat": 0, "lon": 0, "k": 9}}`, 422, `share of memory.*max_distance`)
+	c.want("POST /v1/graphs/warm", `{"graph": "friends"}`, 422, `--warm-memory`)
+}
+
 func TestFiftyCallersAtOnce(t *testing.T) {
 	c := start(t, devpg.NewDatabase(t))
 	var answers []<-chan answer
