@@ -19,19 +19,12 @@ import (
 	"kith/internal/testkit"
 )
 
-func require(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // stopDuringACall asks the sidecar to stop while a call waits for the graph.
 func (c *client) stopDuringACall() (answered <-chan answer, resume func()) {
 	resume = c.stall()
 	answered = c.begin(c.Context(), "POST /v1/detect/stats")
 	c.awaitMetric(`kith_active{work="call"} 1`)
-	require(c.T, c.Process.Signal(syscall.SIGTERM))
+	testkit.Must(c.T, c.Process.Signal(syscall.SIGTERM))
 	testkit.Eventually(c.T, "new calls to be turned away", func() bool { return c.send(c.Context(), "GET /readyz", "").err != nil })
 	return answered, resume
 }
@@ -43,7 +36,7 @@ func TestShutdownLetsCallsFinish(t *testing.T) {
 	if got := <-answered; got.status != 200 {
 		t.Errorf("got %+v", got)
 	}
-	require(t, c.Wait())
+	testkit.Must(t, c.Wait())
 }
 
 func TestShutdownCutsCallsAfterTheGrace(t *testing.T) {
@@ -52,7 +45,7 @@ func TestShutdownCutsCallsAfterTheGrace(t *testing.T) {
 	if got := <-answered; got.status != 503 || !strings.Contains(got.body, "the sidecar stopped") {
 		t.Errorf("got %+v", got)
 	}
-	require(t, c.Wait())
+	testkit.Must(t, c.Wait())
 }
 
 func (c *client) health(arguments ...string) error {
@@ -66,17 +59,17 @@ func TestSurvivesItsDatabaseRestarting(t *testing.T) {
 	cluster := devpg.NewCluster(t)
 	c := start(t, cluster.URL)
 	c.want("POST /v1/detect/write", `{"graph": "friends", "result": "near", "options": {"k": 3, "distance": "1km"}}`, 200, `succeeded`)
-	require(t, c.health())
+	testkit.Must(t, c.health())
 
-	require(t, cluster.Crash(t.Context()))
+	testkit.Must(t, cluster.Crash(t.Context()))
 	c.want("GET /readyz", "", 503, `postgres cannot be reached`)
 	c.want("POST /v1/detect/stats", detectFriends, 503, `"kind":"unavailable"`)
-	require(t, c.health("--live"))
+	testkit.Must(t, c.health("--live"))
 	if c.health() == nil {
 		t.Error("kith health passes with the database down")
 	}
 
-	require(t, cluster.Resume(t.Context()))
+	testkit.Must(t, cluster.Resume(t.Context()))
 	testkit.Eventually(t, "a run to be accepted", func() bool { return c.send(t.Context(), "POST /v1/results/submit", `{"result": "near"}`).status == 200 })
 	testkit.Eventually(t, "it to be worked", func() bool { return strings.Count(c.get("/v1/runs"), `"succeeded"`) == 2 })
 	c.want("POST /v1/detect/stats", detectFriends, 200, `"communities":2,`)
@@ -95,18 +88,18 @@ func TestTLSAndASecretInAFile(t *testing.T) {
 	key, err := x509.MarshalPKCS8PrivateKey(lender.TLS.Certificates[0].PrivateKey)
 	dir := t.TempDir()
 	certificateFile, keyFile, secretFile := filepath.Join(dir, "cert.pem"), filepath.Join(dir, "key.pem"), filepath.Join(dir, "secret")
-	require(t, errors.Join(err,
+	testkit.Must(t, errors.Join(err,
 		os.WriteFile(certificateFile, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: lender.Certificate().Raw}), 0o600),
 		os.WriteFile(keyFile, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}), 0o600),
 		os.WriteFile(secretFile, []byte("from-a-file\n"), 0o600)))
 	c := &client{T: t, Sidecar: testkit.Serve(t, "--install", "--db", devpg.NewDatabase(t), "--tls-cert", certificateFile, "--tls-key", keyFile, "--secret-file", secretFile)}
-	require(t, c.health("--tls-cert", certificateFile))
+	testkit.Must(t, c.health("--tls-cert", certificateFile))
 
 	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, c.URL+"/v1/graphs", nil)
-	require(t, err)
+	testkit.Must(t, err)
 	request.Header.Set("Authorization", "Bearer from-a-file")
 	response, err := lender.Client().Do(request)
-	require(t, err)
+	testkit.Must(t, err)
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK || response.TLS.Version < tls.VersionTLS12 {
 		t.Errorf("got %+v", response)
