@@ -32,7 +32,8 @@ type Question struct {
 	// a margin around it.
 	Owns func(first int32) bool
 
-	// MaxMemberships, if not zero, fails a search whose communities' sizes add up to more.
+	// MaxMemberships, if not zero, fails a search whose communities' sizes add up to more. With Top it
+	// only guards against millions of ties for the last place.
 	MaxMemberships int64
 	// Partial returns what was found, beside the error, when that limit or the context's deadline ends a search.
 	// Those sets are cohesive and close, but a larger one may have been missed.

@@ -129,7 +129,11 @@ func TestAnEndlessSearchStops(t *testing.T) {
 	if found, err := detect.All(t.Context(), g, q); fault.KindOf(err) != fault.Limit || !strings.Contains(err.Error(), "`top` or `diverse`") || found != nil {
 		t.Errorf("at the limit: %d communities, %v", len(found), err)
 	}
-	q.Partial = true
+	q.Top = 1
+	if _, err := detect.All(t.Context(), g, q); fault.KindOf(err) != fault.Limit {
+		t.Errorf("with endless ties for the top: %v", err)
+	}
+	q.Top, q.Partial = 0, true
 	if found, err := detect.All(t.Context(), g, q); fault.KindOf(err) != fault.Limit || len(found) != 100 {
 		t.Errorf("partial: %d communities, %v", len(found), err)
 	}

@@ -47,14 +47,11 @@ const progressTotal = 1 << 14
 
 // search returns the maximal candidates that reach the bar. With Partial it returns them beside an error too.
 func (f *field) search(ctx context.Context, bar *bar) ([][]int32, error) {
-	limit := f.MaxMemberships
-	if bar.places > 0 {
-		limit = 0
-	}
 	s := &search{
 		field: f, ctx: ctx, bar: bar, pool: parallel.NewPool(f.Threads),
-		found: antichain.NewCollector(f.g.Len(), f.Threads, limit, nil),
+		found: antichain.NewCollector(f.g.Len(), f.Threads, f.MaxMemberships, nil),
 	}
+	s.found.Outclassed = func(set []int32) bool { return bar.worth(set) < int(bar.height.Load()) }
 	for thread := range f.Threads {
 		s.workers = append(s.workers, &worker{search: s, thread: thread})
 	}

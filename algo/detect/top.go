@@ -84,11 +84,7 @@ func (f *field) best(ctx context.Context, m int, covered bitset.Set) ([][]int32,
 	for places := m; ; places *= 4 {
 		bar := newBar(places, covered)
 		sets, err := f.search(ctx, bar)
-		height := int(bar.height.Load())
-		if err == nil {
-			sets = slices.DeleteFunc(sets, func(set []int32) bool { return bar.worth(set) < height })
-		}
-		if err != nil || len(sets) >= m || height == 1 {
+		if err != nil || len(sets) >= m || bar.height.Load() == 1 {
 			return sets, err
 		}
 	}

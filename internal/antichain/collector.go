@@ -13,6 +13,9 @@ import (
 // Collector gathers candidates from several threads. When they pile up it drops those that others contain,
 // so its memory follows the answer and not the search.
 type Collector struct {
+	// Outclassed, if set, names sets that are no longer wanted, nor any of their subsets.
+	Outclassed func(set []int32) bool
+
 	n, threads int
 	limit      int64
 	sieve      Sieve
@@ -91,7 +94,11 @@ func (c *Collector) sweep(ctx context.Context) error {
 
 // Maximal returns the maximal sets among those added. No Add may run meanwhile.
 func (c *Collector) Maximal(ctx context.Context) ([][]int32, error) {
-	return Maximal(ctx, slices.Concat(c.found...), c.n, c.threads, c.sieve)
+	sets := slices.Concat(c.found...)
+	if c.Outclassed != nil {
+		sets = slices.DeleteFunc(sets, c.Outclassed)
+	}
+	return Maximal(ctx, sets, c.n, c.threads, c.sieve)
 }
 
 // CheckLimit returns an error if memberships are over a limit that is not zero.
