@@ -40,7 +40,7 @@ func peelTruss(ctx context.Context, g *graph.Adjacency, need int) (*graph.Adjace
 	if err := p.count(ctx); err != nil {
 		return nil, err
 	}
-	for i := 0; i < len(p.falling); i++ {
+	for i := 0; i < len(p.falling); i++ { //nolint:intrange // fall appends to the list
 		if i%pollEvery == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}

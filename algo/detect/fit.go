@@ -27,7 +27,8 @@ type outliers struct {
 // The circle is fitted to a short list, the rim and the recent outliers, which is usually enough to fail. The
 // whole part is then only scanned for a node outside it.
 func (w *worker) fit(v *view, part bitset.Set, rim []int32) (center offset, witness misfit, fits bool) {
-	list := append(w.members[:0], rim...)
+	list := w.members[:0]
+	list = append(list, rim...)
 	for _, i := range v.outliers.nodes[:min(v.outliers.count, len(v.outliers.nodes))] {
 		if part.Has(i) {
 			list = append(list, i)
