@@ -107,7 +107,7 @@ func TestACallWithNoSidecarSaysSo(t *testing.T) {
 func TestSubmitWaitAndCancelThroughPgBouncer(t *testing.T) {
 	direct := newVillages(t, 3)
 	s := connectTo(t, devpg.NewPgBouncer(t, direct.url))
-	s.serve(t)
+	defer s.serve(t)() // before PgBouncer goes
 	s.exec(t, "CALL kith.detect_write('g', 'r', 2, 5, tile_size => '64', write_property => 'community')")
 	s.exec(t, "DELETE FROM people WHERE id = 4")
 	s.awaitEnd(t, s.submit(t), stored.Succeeded)

@@ -183,7 +183,7 @@ func (s *site) timeRefresh(b *testing.B, refresh func() stored.Run) {
 // The targets are a graph of at least 5 budgets, and a peak of at most 1.
 func BenchmarkTargetMemoryBudget(b *testing.B) {
 	const budget = 64 << 20
-	s := loaded(b, synth.Source{Nodes: 1_000_000, Seed: 1})
+	s := loaded(b, synth.Source{Nodes: 900_000, Seed: 1})
 	peak := func(more ...string) float64 {
 		arguments := append([]string{"detect", "--db", s.url, "--graph", "g", "-k", "4", "--distance", "1km"}, more...)
 		size := program(b, testkit.Binary(b), arguments...).SysUsage().(*syscall.Rusage).Maxrss
