@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"regexp"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	_ "time/tzdata" // schedules name time zones, and small images have no zone files
@@ -24,6 +25,9 @@ func main() {
 	// After the first signal has asked for a clean stop, a second ends the process at once.
 	context.AfterFunc(ctx, stop)
 	signal.Ignore(syscall.SIGPIPE)
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50) // graphs are arrays without pointers, so collecting often is cheap, and lowers the peak
+	}
 
 	command, err := newRoot().ExecuteContextC(ctx)
 	switch {
