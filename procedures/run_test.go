@@ -167,8 +167,11 @@ func TestTuneFillsItsGridWithDetectsCounts(t *testing.T) {
 		if !trial.Finished || trial.Communities != want.Communities || trial.Families != want.Families || trial.NodesCovered != want.NodesCovered {
 			t.Errorf("got %+v, want %+v", trial, want)
 		}
+		if trial.Families > tuning.Suggested.Families {
+			t.Errorf("%+v has more families than the suggestion, %+v", trial, tuning.Suggested)
+		}
 	}
-	if !slices.Equal(tuning.Distances, []string{"300m", "1km"}) || len(tuning.Trials) != 4 || tuning.Suggested == nil || tuning.Suggested.NodesCovered == 0 {
+	if !slices.Equal(tuning.Distances, []string{"300m", "1km"}) || len(tuning.Trials) != 4 || tuning.Suggested.NodesCovered == 0 {
 		t.Errorf("got %+v", tuning)
 	}
 	hurried, err := procedures.Tune(t.Context(), synth.Demo(), procedures.TuneOptions{Budget: time.Nanosecond}, nil)

@@ -166,27 +166,19 @@ func usualDistances(g *graph.Graph) []string {
 	return distances
 }
 
-// mostOverlap is the memberships for each covered node beyond which an answer is mostly near-copies.
-const mostOverlap = 3
-
+// suggest picks the setting with the most families. As the distance grows, groups first appear and then run
+// together, and the peak between is where they say the most. Below usualK any ring of friends is a group.
 func (t *Tuning) suggest(usualK int) {
-	fewCopies := func(trial Trial) bool { return trial.Memberships <= mostOverlap*trial.NodesCovered }
-	for _, rule := range []struct {
-		admits func(Trial) bool
-		reason string
-	}{
-		{func(trial Trial) bool { return trial.K >= usualK && fewCopies(trial) }, "it covers the most nodes with groups that are more than rings of friends, and not mostly near-copies"},
-		{fewCopies, "it covers the most nodes with groups that are not mostly near-copies"},
-		{func(Trial) bool { return true }, "it covers the most nodes; its groups overlap a lot, so group by family or ask for `diverse`"},
-	} {
-		for i, trial := range t.Trials {
-			if trial.NodesCovered > 0 && rule.admits(trial) && (t.Suggested == nil || trial.NodesCovered > t.Suggested.NodesCovered) {
-				t.Suggested, t.Reason = &t.Trials[i], rule.reason
-			}
-		}
-		if t.Suggested != nil {
-			return
+	score := func(trial *Trial) []int64 {
+		return []int64{min(trial.Communities, 1), int64(min(trial.K, usualK)), trial.Families, trial.NodesCovered}
+	}
+	best := &t.Trials[0]
+	for i := range t.Trials {
+		if slices.Compare(score(&t.Trials[i]), score(best)) > 0 {
+			best = &t.Trials[i]
 		}
 	}
-	t.Reason = "no setting that was tried finds a community; try a smaller `k`, a larger `distance` or a longer budget"
+	if t.Suggested, t.Reason = best, "of the close-knit settings, it tells the most families apart"; best.Communities == 0 {
+		t.Suggested, t.Reason = nil, "no setting that was tried finds a community; try a smaller `k`, a larger `distance` or a longer budget"
+	}
 }
