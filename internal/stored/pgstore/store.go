@@ -33,7 +33,7 @@ var _ stored.Store = (*Store)(nil)
 
 // New returns the store of a database that kith is installed in.
 func New(db *postgis.Database, host stored.Host) *Store {
-	return &Store{db: db, pool: db.Pool(), host: host, bytesPerMembership: 512}
+	return &Store{db: db, pool: db.Pool(), host: host, bytesPerMembership: 1024}
 }
 
 // Submit has a sidecar refresh the result, and returns the run's id at once.

@@ -183,7 +183,11 @@ func (s *site) timeRefresh(b *testing.B, refresh func() stored.Run) {
 // The targets are a graph of at least 5 budgets, and a peak of at most 1.
 func BenchmarkTargetMemoryBudget(b *testing.B) {
 	const budget = 64 << 20
-	s := loaded(b, synth.Source{Nodes: 900_000, Seed: 1})
+	// A child's peak starts from its parent's, so this process must stay small, and leaves loading to others.
+	s, folder := newSite(b), b.TempDir()
+	program(b, testkit.Binary(b), "generate", "--nodes-count", "900000", "--out", folder)
+	program(b, testkit.Binary(b), "load", "--db", s.url, "--graph", "g",
+		"--nodes", filepath.Join(folder, "nodes.csv"), "--edges", filepath.Join(folder, "edges.csv"))
 	peak := func(more ...string) float64 {
 		arguments := append([]string{"detect", "--db", s.url, "--graph", "g", "-k", "4", "--distance", "1km"}, more...)
 		size := program(b, testkit.Binary(b), arguments...).SysUsage().(*syscall.Rusage).Maxrss
