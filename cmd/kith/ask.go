@@ -61,7 +61,8 @@ func (a *ask) run() error {
 		return err
 	}
 	if request.Given("memory") {
-		debug.SetMemoryLimit(request.Memory)
+		const mappedProgram = 28 << 20 // resident, but not counted by the runtime
+		debug.SetMemoryLimit(max(request.Memory-mappedProgram, request.Memory/2))
 	}
 	var summary *procedures.Summary
 	err = writeTo(a.out, func(w io.Writer) error {
