@@ -185,7 +185,7 @@ func BenchmarkTargetMemoryBudget(b *testing.B) {
 	const budget = 64 << 20
 	// A child's peak starts from its parent's, so this process must stay small, and leaves loading to others.
 	s, folder := newSite(b), b.TempDir()
-	program(b, testkit.Binary(b), "generate", "--nodes-count", "900000", "--out", folder)
+	program(b, testkit.Binary(b), "generate", "--nodes-count", "1100000", "--out", folder)
 	program(b, testkit.Binary(b), "load", "--db", s.url, "--graph", "g",
 		"--nodes", filepath.Join(folder, "nodes.csv"), "--edges", filepath.Join(folder, "edges.csv"))
 	peak := func(more ...string) float64 {
