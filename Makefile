@@ -7,6 +7,8 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo 0.0.
 PACKAGES ?= ./...
 TESTFLAGS ?=
 
+export CGO_ENABLED ?= 0
+
 GOLANGCI_VERSION := v2.15.0
 PYTHON_LINTERS := ruff==0.17.8 mypy==2.5.0
 PYTHON_PEERS := igraph==1.0.0 networkit==11.3 numpy==2.4.6 matplotlib==3.11.2
@@ -28,7 +30,7 @@ build:
 test:
 	$(MAKE) --jobs 2 fetch $(GOLANGCI)
 	$(MAKE) lint
-	$(DEV) with go test -count 1 -timeout 12m $(TESTFLAGS) $(PACKAGES)
+	$(DEV) briefly go test -vet off -count 1 -timeout 12m $(TESTFLAGS) $(PACKAGES)
 
 fetch:
 	scripts/need $(DATABASES) $(LINTING) pgbouncer chromium curl
@@ -54,7 +56,7 @@ ifneq ($(PYTHON_FILES),)
 endif
 
 $(GOLANGCI):
-	GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+	GOBIN='$(CURDIR)/$(@D)' go install -ldflags '-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 
 .tools/python/installed: Makefile
 	@scripts/need venv

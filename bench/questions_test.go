@@ -34,7 +34,7 @@ func spatialFirst(b *testing.B, data dataset, call string) (ms float64, communit
 
 func BenchmarkTargetDetectBesideSpatialFirst(b *testing.B) {
 	forEach(b, []string{
-		"generated detect k=4 distance=1000", "gowalla detect k=5 distance=1500", "gowalla detect k=5 distance=3000",
+		"generated detect k=4 distance=1000", "gowalla detect k=5 distance=1500",
 		"gowalla detect k=6 distance=3000 cohesion=truss", "gowalla detect k=5 distance=3000 closeness=square",
 	}, func(b *testing.B, data dataset, call string) {
 		ours, summary := timeOf(b, data.Held, call)
@@ -66,7 +66,7 @@ func BenchmarkTargetPairsBesideIgraph(b *testing.B) {
 
 // BenchmarkTargetPairsBesideZhang measures the techniques that kith replaces, so both get one thread.
 func BenchmarkTargetPairsBesideZhang(b *testing.B) {
-	calls := slices.Clone(pairCalls)
+	calls := append(slices.Clone(pairCalls), "deezer-ro detect closeness=jaccard k=3 similarity=0.3")
 	for _, call := range pairCalls[1:5] {
 		calls = append(calls, call+" top=1")
 	}

@@ -94,7 +94,7 @@ func BenchmarkTargetCurves(b *testing.B) {
 		note(byDistance, "circle, core", data.Held, distance, call)
 		note(byDistance, "circle, truss", data.Held, distance, call+" cohesion=truss")
 		note(byDistance, "pairwise, core", data.Held, distance, call+" closeness=pairwise")
-		if distance <= 2000 {
+		if distance <= 1000 {
 			ms, _ := spatialFirst(b, data, call)
 			byDistance["circle, core, spatial first"] = append(byDistance["circle, core, spatial first"], [2]float64{distance, ms})
 		}

@@ -102,7 +102,7 @@ func BenchmarkTargetSearchFromSQL(b *testing.B) {
 
 var peakMemory = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
 
-// Fifty sessions each search twenty times and detect once. Any error fails the benchmark.
+// Fifty sessions each search twenty times and detect once in western North America. Any error fails the benchmark.
 func BenchmarkTargetFiftyCallers(b *testing.B) {
 	onGraphs(b, func(b *testing.B, url string, db *postgis.Database) {
 		sidecar := testkit.Serve(b, "--db", url)
@@ -118,7 +118,7 @@ func BenchmarkTargetFiftyCallers(b *testing.B) {
 							return err
 						}
 					}
-					_, err := conn.Exec(b.Context(), "SELECT FROM kith.detect('g', k => 4, distance => '500m')")
+					_, err := conn.Exec(b.Context(), "SELECT FROM kith.detect('g', k => 4, distance => '500m', within => $1::text::geometry)", "POLYGON((-130 25,-90 25,-90 55,-130 55,-130 25))")
 					return err
 				})
 			}

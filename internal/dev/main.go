@@ -2,10 +2,11 @@
 
 // Dev runs throwaway databases for the Makefile, from the top of the checkout:
 //
-//	dev up            PostGIS, Neo4j and a sidecar, until dev down
+//	dev up               PostGIS, Neo4j and a sidecar, until dev down
 //	dev down
-//	dev with COMMAND  PostGIS and Neo4j of the command's own, for as long as it runs
-//	dev plugin        only fetch Neo4j and build the plugin
+//	dev with COMMAND     PostGIS and Neo4j of the command's own, for as long as it runs
+//	dev briefly COMMAND  the same, with a Neo4j that warms up quickly and never reaches full speed
+//	dev plugin           only fetch Neo4j and build the plugin
 package main
 
 import (
@@ -40,13 +41,13 @@ func run(ctx context.Context, arguments []string) error {
 		return up(ctx)
 	case command == "down":
 		return down()
-	case command == "with" && len(arguments) > 1:
-		return with(ctx, arguments[1:])
+	case (command == "with" || command == "briefly") && len(arguments) > 1:
+		return with(ctx, arguments[1:], devneo.Options{Brief: command == "briefly"})
 	case command == "plugin":
 		_, err := devneo.Build(ctx, ".")
 		return err
 	}
-	return errors.New("usage: dev up | down | with COMMAND... | plugin")
+	return errors.New("usage: dev up | down | with COMMAND... | briefly COMMAND... | plugin")
 }
 
 // servers are the URLs of a pair of throwaway databases.
@@ -88,13 +89,13 @@ func stopServers(dir string) error {
 	return errors.Join(err, devneo.Stop(dir))
 }
 
-func with(ctx context.Context, arguments []string) (err error) {
+func with(ctx context.Context, arguments []string, options devneo.Options) (err error) {
 	dir, err := os.MkdirTemp("", "kith-dev-")
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, stopServers(dir), os.RemoveAll(dir)) }()
-	s, err := startServers(ctx, dir, devneo.Options{})
+	s, err := startServers(ctx, dir, options)
 	if err != nil {
 		return err
 	}

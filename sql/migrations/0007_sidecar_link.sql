@@ -72,13 +72,17 @@ CREATE FUNCTION kith._await_result(dblink text, link text) RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
   began timestamptz := clock_timestamp();
+  nap float8;
   done boolean;
 BEGIN
   LOOP
-    -- Each look takes in only a few kilobytes, so a large result needs many between sleeps.
-    EXECUTE format('SELECT EXISTS (SELECT FROM generate_series(1, 200) WHERE %s.dblink_is_busy($1) = 0)', dblink) INTO done USING link;
+    -- Naps add a tenth to a wait at most, and leave the cores to the work when many callers are waiting. Each look
+    -- takes in only a few kilobytes, so a longer nap is followed by more of them.
+    nap := least(greatest(extract(epoch FROM clock_timestamp() - began) / 10, 0.001), 0.05);
+    EXECUTE format('SELECT EXISTS (SELECT FROM generate_series(1, $2) WHERE %s.dblink_is_busy($1) = 0)', dblink)
+      INTO done USING link, (nap * 8000)::integer;
     EXIT WHEN done;
-    PERFORM pg_sleep(least(greatest(extract(epoch FROM clock_timestamp() - began) / 100, 0.0005), 0.05));
+    PERFORM pg_sleep(nap);
   END LOOP;
 END $$;
 

@@ -26,8 +26,7 @@ type Options struct {
 	SidecarURL, Secret string
 	Settings           []string // further lines of neo4j.conf
 	Detach             bool     // outlive the process that starts it, until Stop
-
-	brief bool // it will not live long enough to repay Java's optimising compiler
+	Brief              bool     // it will not live long enough to repay Java's optimising compiler
 }
 
 // Server is a running Neo4j.
@@ -119,7 +118,7 @@ func (s *Server) launch(home, classPath string, options Options) error {
 	java := exec.Command("java", "-Xmx2g", "-XX:+UseSerialGC", "-XX:-UsePerfData", "-Dfile.encoding=UTF-8",
 		"--add-opens=java.base/java.nio=ALL-UNNAMED", "--add-opens=java.base/java.io=ALL-UNNAMED", "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
 		"org.neo4j.server.CommunityEntryPoint", homeFlag+home, "--config-dir="+filepath.Join(home, "conf"), "--console-mode")
-	if options.brief {
+	if options.Brief {
 		java.Args = slices.Insert(java.Args, 1, "-XX:TieredStopAtLevel=1")
 	}
 	java.Env = append(os.Environ(), "CLASSPATH="+filepath.Join(home, "plugins", "*")+string(filepath.ListSeparator)+classPath)

@@ -40,7 +40,7 @@ func (l *Lazy) URL(t testing.TB) string {
 	root := testkit.Root(t)
 	l.once.Do(func() {
 		if l.dir, l.err = os.MkdirTemp("", "kith-neo4j-"); l.err == nil {
-			l.Options.Root, l.Options.brief = root, true
+			l.Options.Root, l.Options.Brief = root, true
 			l.server, l.err = Start(context.Background(), l.dir, l.Options)
 		}
 	})

@@ -42,8 +42,6 @@ func milliseconds(work func()) float64 {
 	return millisecondsSince(began)
 }
 
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
-
 func program(b *testing.B, path string, arguments ...string) *os.ProcessState {
 	command := exec.CommandContext(b.Context(), path, arguments...)
 	command.Env = testkit.Environ()
@@ -103,9 +101,9 @@ func pullPlusWrite(b *testing.B, source connector.Source, recipe stored.Recipe) 
 			times[kind] = append(times[kind], milliseconds(func() { copyAll(slices.Concat(pull, writes)) }))
 		}
 	}
-	b.ReportMetric(median(times["kith"]), "kith-ms")
-	b.ReportMetric(median(times["kith"])/median(times["bare"]), "x-bare-copy")
-	b.ReportMetric(median(times["kith"])/median(times["indexed"]), "x-indexed-copy")
+	b.ReportMetric(testkit.Median(times["kith"]), "kith-ms")
+	b.ReportMetric(testkit.Median(times["kith"])/testkit.Median(times["bare"]), "x-bare-copy")
+	b.ReportMetric(testkit.Median(times["kith"])/testkit.Median(times["indexed"]), "x-indexed-copy")
 }
 
 // The target is at least 1.6. The database shares the machine, so on two cores it competes with the workers; and
@@ -125,8 +123,8 @@ func BenchmarkTargetTwoWorkers(b *testing.B) {
 		}
 	}
 	for name, taken := range times {
-		b.ReportMetric(median(taken[0]), name+"-one-worker-ms")
-		b.ReportMetric(median(taken[0])/median(taken[1]), name+"-x-faster")
+		b.ReportMetric(testkit.Median(taken[0]), name+"-one-worker-ms")
+		b.ReportMetric(testkit.Median(taken[0])/testkit.Median(taken[1]), name+"-x-faster")
 	}
 }
 
@@ -167,7 +165,7 @@ func (s *site) timeRefresh(b *testing.B, refresh func() stored.Run) {
 		again = append(again, milliseconds(func() { next = refresh() }))
 	}
 	tiles := float64(first.Tiles)
-	b.ReportMetric(full/median(again), "x-faster")
+	b.ReportMetric(full/testkit.Median(again), "x-faster")
 	b.ReportMetric(full, "full-ms")
 	b.ReportMetric(tiles, "tiles")
 	b.ReportMetric(float64(next.Tiles-next.TilesReused), "tiles-changed")
