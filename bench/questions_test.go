@@ -9,7 +9,6 @@ import (
 	"kith/algo/clusters"
 	"kith/algo/cohesion"
 	"kith/algo/geo"
-	"kith/algo/graph"
 	"kith/internal/baseline"
 	"kith/internal/testkit"
 	"kith/procedures"
@@ -76,7 +75,7 @@ func BenchmarkTargetPairsBesideZhang(b *testing.B) {
 		reach2 := g.Space().Reach2(metres(r))
 		similar := func(u, v int32) bool { return geo.Chord2(g.Vecs()[u], g.Vecs()[v]) <= reach2 }
 		if r.Similarity > 0 {
-			similar = func(u, v int32) bool { return graph.Jaccard(g.Keywords(u), g.Keywords(v)) >= r.Similarity }
+			similar = func(u, v int32) bool { return g.Jaccard(u, v) >= r.Similarity }
 		}
 		memberships := 0
 		beside(b, ours, "zhang", testkit.Milliseconds(b, func() error {

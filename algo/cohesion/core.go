@@ -41,51 +41,32 @@ func CoreNumbers(g *graph.Adjacency) []int32 {
 	for v := range degrees {
 		degrees[v] = int32(g.Degree(int32(v)))
 	}
-	queue := newBuckets(degrees)
-	for i := range degrees {
-		v := queue.order[i]
-		level := degrees[v]
-		for _, w := range g.Neighbors(v) {
-			if degrees[w] > level {
-				queue.lower(w)
+	left := make([]int32, g.Len())
+	for v := range left {
+		left[v] = int32(v)
+	}
+	// A node is looked at once for each level up to its own, which is at most its degree.
+	var falling []int32
+	for level := int32(0); len(left) > 0; level++ {
+		higher := left[:0]
+		for _, v := range left {
+			if degrees[v] == level {
+				falling = append(falling, v)
+			} else if degrees[v] > level {
+				higher = append(higher, v)
+			}
+		}
+		for left = higher; len(falling) > 0; {
+			v := falling[len(falling)-1]
+			falling = falling[:len(falling)-1]
+			for _, w := range g.Neighbors(v) {
+				if degrees[w] > level {
+					if degrees[w]--; degrees[w] == level {
+						falling = append(falling, w)
+					}
+				}
 			}
 		}
 	}
 	return degrees
-}
-
-// buckets keeps items sorted by a key that only falls, one step at a time (Batagelj and Zaveršnik).
-type buckets struct {
-	keys   []int32
-	order  []int32
-	places []int32 // in order
-	starts []int32 // of each key's run in order
-}
-
-func newBuckets(keys []int32) *buckets {
-	b := &buckets{keys: keys, order: make([]int32, len(keys)), places: make([]int32, len(keys))}
-	for _, key := range keys {
-		for int(key) >= len(b.starts) {
-			b.starts = append(b.starts, 0)
-		}
-		b.starts[key]++
-	}
-	for key := 1; key < len(b.starts); key++ {
-		b.starts[key] += b.starts[key-1]
-	}
-	for item := len(keys) - 1; item >= 0; item-- {
-		start := &b.starts[keys[item]]
-		*start--
-		b.order[*start], b.places[item] = int32(item), *start
-	}
-	return b
-}
-
-func (b *buckets) lower(item int32) {
-	start := &b.starts[b.keys[item]]
-	first, place := b.order[*start], b.places[item]
-	b.order[place], b.places[first] = first, place
-	b.order[*start], b.places[item] = item, *start
-	*start++
-	b.keys[item]--
 }

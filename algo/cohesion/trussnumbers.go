@@ -96,3 +96,39 @@ func (o *oriented) triangles(ctx context.Context, found func(a, b, c int32)) err
 	}
 	return nil
 }
+
+// buckets keeps items sorted by a key that only falls, one step at a time (Batagelj and Zaveršnik).
+type buckets struct {
+	keys   []int32
+	order  []int32
+	places []int32 // in order
+	starts []int32 // of each key's run in order
+}
+
+func newBuckets(keys []int32) *buckets {
+	b := &buckets{keys: keys, order: make([]int32, len(keys)), places: make([]int32, len(keys))}
+	for _, key := range keys {
+		for int(key) >= len(b.starts) {
+			b.starts = append(b.starts, 0)
+		}
+		b.starts[key]++
+	}
+	for key := 1; key < len(b.starts); key++ {
+		b.starts[key] += b.starts[key-1]
+	}
+	for item := len(keys) - 1; item >= 0; item-- {
+		start := &b.starts[keys[item]]
+		*start--
+		b.order[*start], b.places[item] = int32(item), *start
+	}
+	return b
+}
+
+func (b *buckets) lower(item int32) {
+	start := &b.starts[b.keys[item]]
+	first, place := b.order[*start], b.places[item]
+	b.order[place], b.places[first] = first, place
+	b.order[*start], b.places[item] = item, *start
+	*start++
+	b.keys[item]--
+}

@@ -113,15 +113,15 @@ func (t *pairTest) compatible(a, b int32) bool {
 	if t.bounded && !(geo.Chord2(t.vecs[a], t.vecs[b]) <= t.reach2) { // false with no location
 		return false
 	}
-	return !t.byKeywords || t.similar(t.g.Keywords(a), t.g.Keywords(b))
+	return !t.byKeywords || t.similar(a, b)
 }
 
-func (t *pairTest) similar(a, b []graph.Keyword) bool {
+func (t *pairTest) similar(a, b int32) bool {
 	floor := t.similarity * (1 - geo.Tolerance)
 	if t.weighted {
-		return graph.WeightedJaccard(a, b) >= floor
+		return graph.WeightedJaccard(t.g.Keywords(a), t.g.Keywords(b)) >= floor
 	}
-	return float64(min(len(a), len(b))) >= floor*float64(max(len(a), len(b))) && graph.Jaccard(a, b) >= floor
+	return t.g.Jaccard(a, b) >= floor
 }
 
 // compareKeywords orders nodes so that those which similarity cannot tell apart are equal.

@@ -101,6 +101,29 @@ func TestKeywordsAreASetWithWeights(t *testing.T) {
 	}
 }
 
+func TestJaccardWithFewWordsAndMany(t *testing.T) {
+	oracle.ForSeeds(t, 40, func(random *rand.Rand) {
+		c, words := &oracle.Case{}, oracle.Pick(random, 64, 65, 128, 129)
+		for i := range 12 {
+			node, weights := graph.Node{ID: fmt.Sprintf("%02d", i)}, map[string]float64{}
+			for word := range words {
+				if random.IntN(11) < i {
+					node.Keywords, weights[fmt.Sprint(word)] = append(node.Keywords, fmt.Sprint(word)), 1
+				}
+			}
+			c.Nodes, c.Weights = append(c.Nodes, node), append(c.Weights, weights)
+		}
+		g := c.Graph(t).Subgraph([]int32{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10})
+		for u := range int32(g.Len()) {
+			for v := range u + 1 {
+				if got, want := g.Jaccard(u, v), oracle.Similarity(c.Weights[u], c.Weights[v], false); got != want {
+					t.Errorf("with %d words, nodes %d and %d: got %v, want %v", words, u, v, got, want)
+				}
+			}
+		}
+	})
+}
+
 func FuzzKeywordsSurviveARoundTrip(f *testing.F) {
 	for _, seed := range []string{"a:3", ":3", "a:1:2", " :1", "a:1e400", "a: 0x10"} {
 		f.Add(seed, "a")

@@ -18,7 +18,11 @@ type keywordTable struct {
 	words []string
 	ends  []int // nil when no node has a keyword
 	all   []Keyword
+	// sets has each node's words as bits, when there are few enough words.
+	sets []wordSet
 }
+
+type wordSet [2]uint64
 
 // Keywords returns v's keywords in order of Word. Callers must not change them.
 func (g *Graph) Keywords(v int32) []Keyword { return g.keywords.of(v) }
@@ -71,6 +75,9 @@ func (t *keywordTable) gather(nodes []int32) keywordTable {
 	for i, v := range nodes {
 		picked.all = append(picked.all, t.of(v)...)
 		picked.ends[i+1] = len(picked.all)
+	}
+	if t.sets != nil {
+		picked.sets = Gather(t.sets, nodes)
 	}
 	return picked
 }
@@ -127,6 +134,14 @@ func (c *keywordCollector) table(nodes []int32) keywordTable {
 		own = slices.CompactFunc(own, func(a, b Keyword) bool { return a.Word == b.Word })
 		t.all = t.all[:start+len(own)]
 		t.ends[i+1] = len(t.all)
+	}
+	if len(t.words) <= 64*len(wordSet{}) {
+		t.sets = make([]wordSet, len(nodes))
+		for v := range t.sets {
+			for _, keyword := range t.of(int32(v)) {
+				t.sets[v][keyword.Word>>6] |= 1 << (keyword.Word & 63)
+			}
+		}
 	}
 	return t
 }

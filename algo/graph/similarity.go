@@ -1,5 +1,17 @@
 package graph
 
+import "math/bits"
+
+// Jaccard returns the Jaccard similarity of two nodes' keywords.
+func (g *Graph) Jaccard(u, v int32) float64 {
+	if g.keywords.sets == nil {
+		return Jaccard(g.Keywords(u), g.Keywords(v))
+	}
+	a, b := &g.keywords.sets[u], &g.keywords.sets[v]
+	both, either := bits.OnesCount64(a[0]&b[0])+bits.OnesCount64(a[1]&b[1]), bits.OnesCount64(a[0]|b[0])+bits.OnesCount64(a[1]|b[1])
+	return float64(both) / float64(max(either, 1))
+}
+
 // Jaccard returns the share of the words in either list that are in both, or 0 if one is empty.
 func Jaccard(a, b []Keyword) float64 {
 	both, either := 0, len(a)+len(b)
