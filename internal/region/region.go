@@ -66,7 +66,7 @@ func (r *Region) Check(space geo.Space) error {
 			return fault.Invalid.Errorf("`within`: the least x is above the greatest; the order is xmin,ymin,xmax,ymax")
 		}
 		for _, corner := range []geo.Point{{X: b.MinX, Y: b.MinY}, {X: b.MaxX, Y: b.MaxY}} {
-			if space == geo.Sphere && math.Abs(corner.X) > 180 && math.Abs(corner.X) <= 360 {
+			if space == geo.Sphere && math.Abs(corner.X) > 180 && math.Abs(corner.X) <= 360 && b.MinX <= b.MaxX {
 				corner.X = 180
 			}
 			if err := space.Check(corner); err != nil {

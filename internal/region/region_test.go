@@ -43,7 +43,7 @@ func FuzzBoxesHoldTheRegion(f *testing.F) {
 	for text, want := range regions {
 		f.Add(text, want.inside[0].X, want.inside[0].Y)
 	}
-	f.Add("200,0,190,1", 0.0, 0.5)
+	f.Add("200,0,190,1", -165.0, 0.5)
 	f.Add(`{"type":"Polygon","coordinates":[[[0,0],[2,0],[2,2],[0,2]]]}`, 1.0, 1.0)
 	f.Fuzz(func(t *testing.T, text string, x, y float64) {
 		_, _ = region.ParseSpot(text)
